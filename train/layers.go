@@ -1,8 +1,6 @@
 package train
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas/blas32"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -32,7 +30,7 @@ func dense(name string, x, w, b *gorgonia.Node, rectify bool) *gorgonia.Node {
 		if hidden {
 			transposed := make([]float32, out*in)
 			grads[0] = (&op{name: name + " ∂x", shape: tensor.Shape{rows, in}, run: func(dx []float32, v [][]float32) {
-				transpose(transposed, v[1], in, out)
+				sgemm.Transpose(transposed, v[1], in, out)
 				sgemm.Product{M: rows, N: in, K: out, A: v[0], B: transposed}.Into(dx)
 			}}).apply(delta, w)
 		}
@@ -41,15 +39,8 @@ func dense(name string, x, w, b *gorgonia.Node, rectify bool) *gorgonia.Node {
 	return forward.apply(x, w, b)
 }
 
-// passWhereActive copies the gradient v[1] where the rectified v[0] is not
-// zero. It masks bits, since a branch here is wrong half the time.
-func passWhereActive(out []float32, v [][]float32) {
-	y, grad := v[0][:len(out)], v[1][:len(out)]
-	for i := range out {
-		active := -int32(math.Float32bits(y[i])&math.MaxInt32) >> 31
-		out[i] = math.Float32frombits(math.Float32bits(grad[i]) & uint32(active))
-	}
-}
+// passWhereActive copies the gradient v[1] where the rectified v[0] is not zero.
+func passWhereActive(out []float32, v [][]float32) { sgemm.Mask(out, v[1], v[0]) }
 
 func sumRows(sum []float32, v [][]float32) {
 	clear(sum)
@@ -60,20 +51,6 @@ func sumRows(sum []float32, v [][]float32) {
 
 // addTo adds the start of x to sum.
 func addTo(sum, x []float32) { blas32.Implementation().Saxpy(len(sum), 1, x, 1, sum, 1) }
-
-// transpose works in strips, so that what it reads stays in the cache.
-func transpose(dst, src []float32, rows, columns int) {
-	const strip = 8
-	for top := 0; top < rows; top += strip {
-		height := min(strip, rows-top)
-		for j := range columns {
-			out := dst[j*rows+top:][:height]
-			for i := range out {
-				out[i] = src[(top+i)*columns+j]
-			}
-		}
-	}
-}
 
 // cost adds weight × the loss to the graph.
 func cost(l *loss, outputs, targets *gorgonia.Node, weight float32) *gorgonia.Node {

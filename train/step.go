@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/blas/blas32"
-	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 )
 
@@ -20,7 +19,7 @@ const (
 )
 
 // Gorgonia's pool of tensors is a channel, which it checks for room and then
-// sends to. The solver keeps it nearly full, so with two lanes one could block for ever.
+// sends to. When it is nearly full, one of two lanes could block for ever.
 func init() { tensor.DontUsePool() }
 
 // A stepper takes Adam steps in two lanes. Each lane differentiates half of the
@@ -35,16 +34,11 @@ type stepper struct {
 
 type lane struct {
 	graph  *graph
-	solver *gorgonia.AdamSolver
-	share  share
-	anchor []float32 // what its share decays towards
+	solver *adam
+	// params is the lane's share of the network's, and grad its gradient.
+	params, grad []float32
+	anchor       []float32 // what params decay towards
 }
-
-// A share is a run of parameters with their gradient, as a solver takes them.
-type share struct{ value, grad *tensor.Dense }
-
-func (s share) Value() gorgonia.Value         { return s.value }
-func (s share) Grad() (gorgonia.Value, error) { return s.grad, nil }
 
 func newStepper(n *network, opt Options) (*stepper, error) {
 	s := &stepper{grad: make([]float32, len(n.params)), parallel: opt.Workers > 1, decay: opt.WeightDecay}
@@ -58,10 +52,15 @@ func newStepper(n *network, opt Options) (*stepper, error) {
 		if err != nil {
 			return nil, err
 		}
-		part := func(all []float32) *tensor.Dense {
-			return tensor.New(tensor.WithBacking(all[i*len(all)/lanes : (i+1)*len(all)/lanes]))
-		}
-		s.lanes = append(s.lanes, lane{g, gorgonia.NewAdamSolver(gorgonia.WithBeta2(0.99)), share{part(n.params), part(s.grad)}, part(anchor).Float32s()})
+		first := i * len(n.params) / lanes
+		end := (i + 1) * len(n.params) / lanes
+		s.lanes = append(s.lanes, lane{
+			graph:  g,
+			solver: newAdam(end - first),
+			params: n.params[first:end],
+			grad:   s.grad[first:end],
+			anchor: anchor[first:end],
+		})
 	}
 	return s, nil
 }
@@ -79,18 +78,16 @@ func (s *stepper) step(b batch, rate float64) error {
 	clip := float32(min(1, maxGradient/norm))
 	return s.inLanes(func(i int) error {
 		l := s.lanes[i]
-		grad := l.share.grad.Float32s()
-		for j, g := range grad {
-			grad[j] = clip*g + trickle
+		for j, g := range l.grad {
+			l.grad[j] = clip*g + trickle
 		}
 		if pull := float32(rate * s.decay); pull > 0 {
-			params := l.share.value.Float32s()
 			for j, towards := range l.anchor {
-				params[j] += pull * (towards - params[j])
+				l.params[j] += pull * (towards - l.params[j])
 			}
 		}
-		gorgonia.WithLearnRate(rate)(l.solver)
-		return l.solver.Step([]gorgonia.ValueGrad{l.share})
+		l.solver.step(l.params, l.grad, rate)
+		return nil
 	})
 }
 

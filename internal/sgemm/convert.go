@@ -9,7 +9,7 @@ func Standardise(y []float32, x, mean, scale []float64) {
 	scale = scale[:n]
 	for ; len(x) > 0; x, y = x[n:], y[n:] {
 		from, to := x[:n], y[:n]
-		if hasConversions && n >= leastVector {
+		if hasAVX2 && n >= leastVector {
 			standardiseRow(&to[0], &from[0], &mean[0], &scale[0], n)
 			continue
 		}
@@ -25,7 +25,7 @@ func Restore(y []float64, x []float32, scale, shift []float64) {
 	shift = shift[:n]
 	for ; len(x) > 0; x, y = x[n:], y[n:] {
 		from, to := x[:n], y[:n]
-		if hasConversions && n >= leastVector {
+		if hasAVX2 && n >= leastVector {
 			restoreRow(&to[0], &from[0], &scale[0], &shift[0], n)
 			continue
 		}
@@ -39,7 +39,7 @@ func Restore(y []float64, x []float32, scale, shift []float64) {
 func AddScaled(y []float64, factor float64, x []float32) {
 	y = y[:len(x)]
 	done := 0
-	if hasConversions && len(x) >= leastVector {
+	if hasAVX2 && len(x) >= leastVector {
 		done = len(x) - len(x)%leastVector
 		addScaled(&y[0], &x[0], factor, done)
 	}

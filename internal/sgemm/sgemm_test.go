@@ -62,7 +62,7 @@ func TestVectorKernelsGiveTheSameBitsOnEveryProcessor(t *testing.T) {
 	if !hasVector {
 		t.Skip("there is no vector kernel here")
 	}
-	p := Product{M: 13, N: 20, K: 30}
+	p := Product{M: 13, N: 52, K: 30} // which takes every kind of tile
 	numbers := make([]float32, p.M*p.K+p.K*p.N+p.N)
 	for i := range numbers {
 		numbers[i] = float32(i*7919%201-100) / 37
@@ -120,4 +120,36 @@ func TestConversionsGiveTheBitsOfTheirFormulas(t *testing.T) {
 			t.Fatalf("width %d: it wrote past the end", n)
 		}
 	}
+}
+
+func TestMaskAndTransposeMatchTheirDefinitions(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		rows := rapid.IntRange(1, 30).Draw(t, "rows")
+		columns := rapid.IntRange(1, 30).Draw(t, "columns")
+		n := rows * columns
+		x := make([]float32, n)
+		for i := range x {
+			x[i] = float32(1 + i)
+		}
+		gates := rapid.SliceOfN(rapid.SampledFrom([]float32{0, float32(math.Copysign(0, -1)), 1e-40, 2}), n, n).Draw(t, "gates")
+
+		masked := make([]float32, n+1)
+		transposed := make([]float32, n+1)
+		Mask(masked[:n], x, gates)
+		Transpose(transposed, x, rows, columns)
+		for i, v := range x {
+			if got := transposed[i%columns*rows+i/columns]; got != v {
+				t.Fatalf("entry %d is transposed to %v", i, got)
+			}
+			if gates[i] == 0 {
+				v = 0
+			}
+			if masked[i] != v {
+				t.Fatalf("entry %d is masked to %v, want %v", i, masked[i], v)
+			}
+		}
+		if masked[n] != 0 || transposed[n] != 0 {
+			t.Fatal("it wrote past the end")
+		}
+	})
 }

@@ -14,6 +14,11 @@ func tile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int
 //go:noescape
 func wideTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
 
+// doubleTile sets a 8×32 tile: c[i·width+j] = max(floor, bias[j] + Σₖ a[i·aRow+k·aStep]·b[k·width+j]).
+//
+//go:noescape
+func doubleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
+
 // standardiseRow sets y[j] = float32((x[j] − mean[j]) / scale[j]), for n of at least 4.
 //
 //go:noescape
@@ -28,3 +33,13 @@ func restoreRow(y *float64, x *float32, scale *float64, shift *float64, n int)
 //
 //go:noescape
 func addScaled(y *float64, x *float32, factor float64, n int)
+
+// mask sets y[j] to x[j] where gates[j] is not zero and else to 0, for n that is a multiple of 8 above 0.
+//
+//go:noescape
+func mask(y *float32, x *float32, gates *float32, n int)
+
+// transposeBlock sets y[j·yWidth+i] = x[i·xWidth+j], for i and j under 8.
+//
+//go:noescape
+func transposeBlock(y *float32, x *float32, yWidth int, xWidth int)

@@ -151,6 +151,117 @@ next:
 	VZEROUPPER
 	RET
 
+// func doubleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·doubleTile(SB), NOSPLIT, $0-68
+	MOVQ    c+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    bias+24(FP), BX
+	MOVQ    depth+32(FP), SI
+	MOVQ    aRow+40(FP), DI
+	SHLQ    $0x02, DI
+	MOVQ    aStep+48(FP), R8
+	SHLQ    $0x02, R8
+	MOVQ    width+56(FP), R9
+	SHLQ    $0x02, R9
+	LEAQ    (DI)(DI*2), R10
+	LEAQ    (CX)(DI*4), R11
+	VMOVUPS (BX), Z0
+	VMOVUPS 64(BX), Z1
+	VMOVUPS (BX), Z2
+	VMOVUPS 64(BX), Z3
+	VMOVUPS (BX), Z4
+	VMOVUPS 64(BX), Z5
+	VMOVUPS (BX), Z6
+	VMOVUPS 64(BX), Z7
+	VMOVUPS (BX), Z8
+	VMOVUPS 64(BX), Z9
+	VMOVUPS (BX), Z10
+	VMOVUPS 64(BX), Z11
+	VMOVUPS (BX), Z12
+	VMOVUPS 64(BX), Z13
+	VMOVUPS (BX), Z14
+	VMOVUPS 64(BX), Z15
+
+next:
+	VMOVUPS      (DX), Z16
+	VMOVUPS      64(DX), Z17
+	VBROADCASTSS (CX), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (CX)(DI*1), Z18
+	VFMADD231PS  Z16, Z18, Z2
+	VFMADD231PS  Z17, Z18, Z3
+	VBROADCASTSS (CX)(DI*2), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (CX)(R10*1), Z18
+	VFMADD231PS  Z16, Z18, Z6
+	VFMADD231PS  Z17, Z18, Z7
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DI*1), Z18
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R11)(DI*2), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R11)(R10*1), Z18
+	VFMADD231PS  Z16, Z18, Z14
+	VFMADD231PS  Z17, Z18, Z15
+	ADDQ         R8, CX
+	ADDQ         R8, R11
+	ADDQ         R9, DX
+	DECQ         SI
+	JNZ          next
+
+	// In this operand order a NaN sum survives the maximum.
+	VBROADCASTSS floor+64(FP), Z16
+	VMAXPS       Z0, Z16, Z0
+	VMOVUPS      Z0, (AX)
+	VMAXPS       Z1, Z16, Z1
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z2, Z16, Z2
+	VMOVUPS      Z2, (AX)
+	VMAXPS       Z3, Z16, Z3
+	VMOVUPS      Z3, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z4, Z16, Z4
+	VMOVUPS      Z4, (AX)
+	VMAXPS       Z5, Z16, Z5
+	VMOVUPS      Z5, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z6, Z16, Z6
+	VMOVUPS      Z6, (AX)
+	VMAXPS       Z7, Z16, Z7
+	VMOVUPS      Z7, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z8, Z16, Z8
+	VMOVUPS      Z8, (AX)
+	VMAXPS       Z9, Z16, Z9
+	VMOVUPS      Z9, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z10, Z16, Z10
+	VMOVUPS      Z10, (AX)
+	VMAXPS       Z11, Z16, Z11
+	VMOVUPS      Z11, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z12, Z16, Z12
+	VMOVUPS      Z12, (AX)
+	VMAXPS       Z13, Z16, Z13
+	VMOVUPS      Z13, 64(AX)
+	ADDQ         R9, AX
+	VMAXPS       Z14, Z16, Z14
+	VMOVUPS      Z14, (AX)
+	VMAXPS       Z15, Z16, Z15
+	VMOVUPS      Z15, 64(AX)
+	ADDQ         R9, AX
+	VZEROUPPER
+	RET
+
 // func standardiseRow(y *float32, x *float64, mean *float64, scale *float64, n int)
 // Requires: AVX
 TEXT ·standardiseRow(SB), NOSPLIT, $0-40
@@ -221,5 +332,91 @@ next:
 	VADDPD    (AX)(DX*8), Y1, Y1
 	VMOVUPD   Y1, (AX)(DX*8)
 	JNZ       next
+	VZEROUPPER
+	RET
+
+// func mask(y *float32, x *float32, gates *float32, n int)
+// Requires: AVX
+TEXT ·mask(SB), NOSPLIT, $0-32
+	MOVQ   y+0(FP), AX
+	MOVQ   x+8(FP), CX
+	MOVQ   gates+16(FP), DX
+	MOVQ   n+24(FP), BX
+	VXORPS Y0, Y0, Y0
+	XORQ   SI, SI
+
+next:
+	VCMPPS  $0x04, (DX)(SI*4), Y0, Y1
+	VANDPS  (CX)(SI*4), Y1, Y1
+	VMOVUPS Y1, (AX)(SI*4)
+	ADDQ    $0x08, SI
+	CMPQ    SI, BX
+	JLT     next
+	VZEROUPPER
+	RET
+
+// func transposeBlock(y *float32, x *float32, yWidth int, xWidth int)
+// Requires: AVX
+TEXT ·transposeBlock(SB), NOSPLIT, $0-32
+	MOVQ       y+0(FP), AX
+	MOVQ       x+8(FP), CX
+	MOVQ       yWidth+16(FP), DX
+	MOVQ       xWidth+24(FP), BX
+	VMOVUPS    (CX), Y0
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y2
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y3
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y4
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y5
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y6
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y7
+	LEAQ       (CX)(BX*4), CX
+	VMOVUPS    (CX), Y8
+	LEAQ       (CX)(BX*4), CX
+	VUNPCKLPS  Y2, Y0, Y1
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y4, Y3, Y2
+	VUNPCKHPS  Y4, Y3, Y3
+	VUNPCKLPS  Y6, Y5, Y4
+	VUNPCKHPS  Y6, Y5, Y5
+	VUNPCKLPS  Y8, Y7, Y6
+	VUNPCKHPS  Y8, Y7, Y8
+	VUNPCKLPD  Y2, Y1, Y7
+	VUNPCKHPD  Y2, Y1, Y1
+	VUNPCKLPD  Y3, Y0, Y2
+	VUNPCKHPD  Y3, Y0, Y0
+	VUNPCKLPD  Y6, Y4, Y3
+	VUNPCKHPD  Y6, Y4, Y4
+	VUNPCKLPD  Y8, Y5, Y6
+	VUNPCKHPD  Y8, Y5, Y5
+	VPERM2F128 $0x20, Y3, Y7, Y8
+	VMOVUPS    Y8, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x20, Y4, Y1, Y8
+	VMOVUPS    Y8, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x20, Y6, Y2, Y8
+	VMOVUPS    Y8, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x20, Y5, Y0, Y8
+	VMOVUPS    Y8, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x31, Y3, Y7, Y3
+	VMOVUPS    Y3, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x31, Y4, Y1, Y1
+	VMOVUPS    Y1, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x31, Y6, Y2, Y1
+	VMOVUPS    Y1, (AX)
+	LEAQ       (AX)(DX*4), AX
+	VPERM2F128 $0x31, Y5, Y0, Y0
+	VMOVUPS    Y0, (AX)
+	LEAQ       (AX)(DX*4), AX
 	VZEROUPPER
 	RET

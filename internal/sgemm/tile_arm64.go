@@ -7,5 +7,8 @@ package sgemm
 //go:noescape
 func tile(c, a, b, bias *float32, depth, aRow, aStep, width int, floor float32)
 
-// wideTile is never called, since only amd64 has it.
+// Only amd64 has the tiles below, so they are never called.
+
+func doubleTile(_, _, _, _ *float32, _, _, _, _ int, _ float32) {}
+
 func wideTile(_, _, _, _ *float32, _, _, _, _ int, _ float32) {}

@@ -11,10 +11,10 @@ import (
 
 var hasVector = cpu.X86.HasAVX2 && cpu.X86.HasFMA || runtime.GOARCH == "arm64" // which always has NEON
 
-// wideRows is the height of the AVX-512 tile, which gives the same bits as the other.
-const wideRows = 8
+// The AVX-512 tiles have wideRows, and tileColumns or doubleColumns. All tiles give the same bits.
+const wideRows, doubleColumns = 8, 2 * tileColumns
 
-var noBias [tileColumns]float32
+var noBias [doubleColumns]float32
 
 // vector computes the product with AVX2 or NEON, and reports whether it could.
 func (p Product) vector(c []float32) bool {
@@ -30,21 +30,38 @@ func (p Product) vector(c []float32) bool {
 	if p.Rectify {
 		floor = 0
 	}
+
+	doubled := 0 // columns
+	if hasWideTile && p.M >= wideRows {
+		doubled = p.N - p.N%doubleColumns
+	}
 	// A last tile that would overhang moves back, and recomputes a few entries.
-	for j := 0; j < p.N; j += tileColumns {
-		j := min(j, p.N-tileColumns)
-		bias := &noBias
-		if p.Bias != nil {
-			bias = (*[tileColumns]float32)(p.Bias[j:])
+	for j := 0; j < doubled; j += doubleColumns {
+		bias := p.biasOf(j, doubleColumns)
+		for i := 0; i < p.M; i += wideRows {
+			i := min(i, p.M-wideRows)
+			doubleTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
 		}
+	}
+	for j := doubled; j < p.N; j += tileColumns {
+		j := min(j, p.N-tileColumns)
+		bias := p.biasOf(j, tileColumns)
 		i := 0
 		for ; hasWideTile && i+wideRows <= p.M; i += wideRows {
-			wideTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], &bias[0], p.K, aRow, aStep, p.N, floor)
+			wideTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
 		}
 		for ; i < p.M; i += tileRows {
 			i := min(i, p.M-tileRows)
-			tile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], &bias[0], p.K, aRow, aStep, p.N, floor)
+			tile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
 		}
 	}
 	return true
+}
+
+// biasOf points to the bias of some columns from a first.
+func (p *Product) biasOf(first, columns int) *float32 {
+	if p.Bias == nil {
+		return &noBias[0]
+	}
+	return &p.Bias[first : first+columns][0]
 }

@@ -8,11 +8,12 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// tile writes a kernel for some rows of 16 columns, each of which takes some vectors.
+// tile writes a kernel for some rows, each of which is some vectors wide.
 func tile(name string, rows, vectors int, vector func() reg.VecVirtual) {
 	build.TEXT(name, build.NOSPLIT,
 		"func(c *float32, a *float32, b *float32, bias *float32, depth, aRow, aStep, width int, floor float32)")
-	build.Doc(fmt.Sprintf("%s sets a %d×16 tile: c[i·width+j] = max(floor, bias[j] + Σₖ a[i·aRow+k·aStep]·b[k·width+j]).", name, rows))
+	size := int(vector().Size()) // in bytes
+	build.Doc(fmt.Sprintf("%s sets a %d×%d tile: c[i·width+j] = max(floor, bias[j] + Σₖ a[i·aRow+k·aStep]·b[k·width+j]).", name, rows, vectors*size/4))
 	build.Pragma("noescape")
 
 	stride := func(name string) reg.Register {
@@ -28,7 +29,7 @@ func tile(name string, rows, vectors int, vector func() reg.VecVirtual) {
 	for i := range sums {
 		for v := range vectors {
 			sums[i] = append(sums[i], vector())
-			build.VMOVUPS(operand.Mem{Base: bias, Disp: 32 * v}, sums[i][v])
+			build.VMOVUPS(operand.Mem{Base: bias, Disp: size * v}, sums[i][v])
 		}
 	}
 
@@ -36,7 +37,7 @@ func tile(name string, rows, vectors int, vector func() reg.VecVirtual) {
 	row := make([]reg.VecVirtual, vectors)
 	for v := range row {
 		row[v] = vector()
-		build.VMOVUPS(operand.Mem{Base: b, Disp: 32 * v}, row[v])
+		build.VMOVUPS(operand.Mem{Base: b, Disp: size * v}, row[v])
 	}
 	for i := range sums {
 		factor := vector()
@@ -62,7 +63,7 @@ func tile(name string, rows, vectors int, vector func() reg.VecVirtual) {
 	for i := range sums {
 		for v, sum := range sums[i] {
 			build.VMAXPS(sum, floor, sum)
-			build.VMOVUPS(sum, operand.Mem{Base: c, Disp: 32 * v})
+			build.VMOVUPS(sum, operand.Mem{Base: c, Disp: size * v})
 		}
 		build.ADDQ(width, c)
 	}
