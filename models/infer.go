@@ -11,6 +11,7 @@ import (
 	"github.com/whither-infer/whither/models/internal/answer"
 	"github.com/whither-infer/whither/models/internal/ask"
 	"github.com/whither-infer/whither/models/internal/fault"
+	"github.com/whither-infer/whither/runtime"
 )
 
 // Infer returns the posterior over the goals of the scenario's agents.
@@ -95,6 +96,14 @@ func (s *Site) Briefs(ctx context.Context, agents []Agent, opt Options) (briefs 
 		return nil, nil, fault.Invalid("model", "%s has no network for crowds; use the model %s", model, Walker)
 	}
 	return s.network.Briefs(ctx, agents, opt, nil)
+}
+
+// Backend loads the network that answers for walkers, and returns what runs it under some options.
+func (s *Site) Backend(opt runtime.Options) (runtime.Backend, error) {
+	if model := s.scenario.Model; !model.HasOwnNetwork() {
+		return "", fault.Invalid("model", "%s has no network for crowds; use the model %s", model, Walker)
+	}
+	return s.network.Backend(opt)
 }
 
 // Simulate draws a truth from the model's prior, given that every agent has a

@@ -49,7 +49,7 @@ func newORTEngine(m *model) (engine, error) {
 		return nil, err
 	}
 	// The optimiser folds float64 constants into float32 attributes, which moves
-	// a UTM coordinate by decimetres.
+	// a UTM coordinate by decimetres. Neither it nor a memory pattern makes these networks faster.
 	if err := options.SetGraphOptimizationLevel(ort.GraphOptimizationLevelDisableAll); err != nil {
 		return nil, err
 	}

@@ -24,8 +24,9 @@ func TestFallback(t *testing.T) {
 	}
 	emptyCache(t)
 	junk := save(t, must(CachePath()), []byte("not a library"))
-	n := open(t, version1, Options{})
-	if out, err := n.Propose(toyRow(0, 0)); n.Info().Backend != "go" || n.Fallback() == nil || len(out) != 1 {
+	large, _ := newBuilder(1, 1, 4).perceptron(512, 512, 5)
+	n := must(Parse(large, "large", Options{}))
+	if out, err := n.Propose(make([]float64, 4)); n.Info().Backend != "go" || n.Fallback() == nil || len(out) != 1 {
 		t.Errorf("%+v, %v, %v", n.Info(), n.Fallback(), err)
 	}
 	if err := open(t, version1, Options{Backend: Go}).Fallback(); err != nil {

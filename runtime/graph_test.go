@@ -301,22 +301,3 @@ func TestARowGivesTheSameBitsInAnyBatchInGo(t *testing.T) {
 		}
 	}
 }
-
-// BenchmarkRun sends 50,000 rows through a 50 → 64 → 64 → 5 perceptron.
-func BenchmarkRun(b *testing.B) {
-	g := newBuilder(1, 100, 50)
-	file, _ := g.perceptron(64, 64, 5)
-	input := slices.Repeat(slices.Concat(g.terms[0].rows...), 500)
-	for _, backend := range []Backend{Go, ONNXRuntime} {
-		b.Run(string(backend), func(b *testing.B) {
-			n, err := Parse(file, "perceptron", Options{Backend: backend})
-			if err != nil {
-				b.Skip(err)
-			}
-			defer func() { _ = n.Close() }()
-			for b.Loop() {
-				must(n.Run(input))
-			}
-		})
-	}
-}

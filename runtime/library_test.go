@@ -76,9 +76,9 @@ func TestTheBindingAsksForTheOldestRelease(t *testing.T) {
 	}
 }
 
-func TestAutoPrefersORTWithTelemetryOff(t *testing.T) {
+func TestAutoUsesANamedLibraryWithTelemetryOff(t *testing.T) {
 	needORT(t)
-	if n := open(t, version1, Options{}); n.Info().Backend != "onnxruntime" || n.Fallback() != nil {
+	if n := open(t, version1, Options{Library: must(FindLibrary(""))}); n.Info().Backend != "onnxruntime" || n.Fallback() != nil {
 		t.Errorf("%+v, %v", n.Info(), n.Fallback())
 	}
 	if os.Getenv("ORT_DISABLE_TELEMETRY") != "1" {

@@ -1,5 +1,5 @@
 // Package runtime loads a trained proposal from its ONNX file and runs it,
-// through ONNX Runtime or else in pure Go.
+// through ONNX Runtime or in pure Go.
 //
 // It never uses the network, and it turns ONNX Runtime's telemetry off before
 // loading that library. docs/proposals.md gives the contract that a file meets.
@@ -24,7 +24,8 @@ var ErrInvalid = errors.New("invalid input")
 type Backend string
 
 const (
-	// Auto is ONNXRuntime where that can be loaded, and Go elsewhere.
+	// Auto is whichever is faster for the network on this processor. That is Go for the networks
+	// that package train makes by default, and also wherever ONNX Runtime cannot be loaded.
 	Auto Backend = "auto"
 	// ONNXRuntime needs cgo and the shared library.
 	ONNXRuntime Backend = "onnxruntime"
@@ -35,7 +36,7 @@ const (
 // Options are the settings of [Open] and [Parse].
 type Options struct {
 	// Library is the path of ONNX Runtime's shared library. If it is empty,
-	// [FindLibrary] searches. A process can load only one.
+	// [FindLibrary] searches. A process can load only one. If it is given, Auto uses it.
 	Library string
 	// Backend is Auto if it is empty.
 	Backend Backend
@@ -89,18 +90,15 @@ func Parse(data []byte, name string, opt Options) (*Network, error) {
 	if err != nil {
 		return nil, invalid("%s: %w", name, err)
 	}
-	n := &Network{name: name, info: m.info}
-	backend, start := Go, newGoEngine
-	if opt.Backend != Go {
-		switch _, err := LoadLibrary(opt.Library); {
-		case err == nil:
-			backend, start = ONNXRuntime, newORTEngine
-		case opt.Backend == ONNXRuntime || errors.Is(err, ErrInvalid):
-			return nil, err
-		default:
-			n.fallback = err
-		}
+	backend, fallback, err := opt.choose(m.graph)
+	if err != nil {
+		return nil, err
 	}
+	start := newGoEngine
+	if backend == ONNXRuntime {
+		start = newORTEngine
+	}
+	n := &Network{name: name, info: m.info, fallback: fallback}
 	if n.engine, err = start(m); err != nil {
 		return nil, invalid("%s: the %s back end refuses it (%w); train or export it again", name, backend, err)
 	}
@@ -111,7 +109,7 @@ func Parse(data []byte, name string, opt Options) (*Network, error) {
 // Info describes the network. The caller must not change its slices or map.
 func (n *Network) Info() proposals.Info { return n.info }
 
-// Fallback returns the reason why Auto chose pure Go, or nil if it did not.
+// Fallback returns why Auto wanted ONNX Runtime and had to use pure Go, or nil if that is not so.
 func (n *Network) Fallback() error { return n.fallback }
 
 // Propose returns the densities for each input row.

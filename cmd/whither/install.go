@@ -110,9 +110,13 @@ func examine(library string) checkup {
 }
 
 func (c checkup) report() string {
+	backends := "go"
+	if c.Backend == runtime.ONNXRuntime {
+		backends = "go and onnxruntime; auto takes the faster for each network"
+	}
 	var b strings.Builder
-	fmt.Fprintf(&b, "Version              %v\nCores                %d\nVector instructions  %s\nBack end             %s\nLibrary              %s\n\n",
-		c.buildInfo, c.Cores, c.Instructions, c.Backend, cmp.Or(c.Library, "none"))
+	fmt.Fprintf(&b, "Version              %v\nCores                %d\nVector instructions  %s\nBack ends            %s\nLibrary              %s\n\n",
+		c.buildInfo, c.Cores, c.Instructions, backends, cmp.Or(c.Library, "none"))
 	if len(c.Advice) == 0 {
 		return b.String() + "Nothing is missing.\n"
 	}

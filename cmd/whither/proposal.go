@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,7 @@ func (f *proposalFlags) add(flags *pflag.FlagSet) {
 
 func (f *proposalFlags) addBackend(flags *pflag.FlagSet) {
 	flags.StringVar(&f.library, "ort-lib", "", "the `file` of ONNX Runtime's shared library")
-	flags.StringVar(&f.backend, "backend", string(runtime.Auto), "what runs the network: auto, onnxruntime or go")
+	flags.StringVar(&f.backend, "backend", string(runtime.Auto), "what runs the network: onnxruntime, go, or auto for the faster")
 	flags.BoolVar(&f.offline, "offline", false, "never fetch ONNX Runtime")
 }
 
@@ -55,36 +56,45 @@ func (a *app) openProposal(ctx context.Context, f proposalFlags, site *models.Si
 	if f.path == "" {
 		return nil, func() {}, nil
 	}
-	open := func(backend runtime.Backend) (*runtime.Network, error) {
-		n, err := runtime.Open(f.path, runtime.Options{Library: f.library, Backend: backend})
-		if err != nil {
-			return nil, err
-		}
-		if err := site.CheckProposal(n, agents...); err != nil {
-			return nil, errors.Join(fmt.Errorf("%s: %w", f.path, err), n.Close())
-		}
-		return n, nil
-	}
-	backend := runtime.Backend(f.backend)
+
+	// A trial shows whether ONNX Runtime is wanted, and refuses a bad file before a long download.
 	var notFetched error
-	if _, err := runtime.FindLibrary(f.library); errors.Is(err, runtime.ErrNoLibrary) && runtime.Cgo && !f.offline && backend != runtime.Go {
-		trial, err := open(runtime.Go) // refuse a bad file before a long download
+	if f.mayFetch() {
+		trial, err := f.open(runtime.Auto, site, agents)
 		if err != nil {
 			return nil, nil, err
 		}
-		_, notFetched = ortfetch.Fetch(ctx, a.stderr)
+		if trial.Fallback() != nil || f.backend == string(runtime.ONNXRuntime) {
+			_, notFetched = ortfetch.Fetch(ctx, a.stderr)
+		}
 		if err := errors.Join(trial.Close(), ctx.Err()); err != nil {
 			return nil, nil, err
 		}
 	}
-	n, err := open(backend)
+
+	n, err := f.open(runtime.Backend(f.backend), site, agents)
 	if err != nil {
 		return nil, nil, errors.Join(err, notFetched)
 	}
-	if why := n.Fallback(); notFetched != nil {
-		a.warn(fmt.Sprintf("running the network in pure Go: %v", notFetched))
-	} else if why != nil {
+	if why := cmp.Or(notFetched, n.Fallback()); why != nil {
 		a.warn(fmt.Sprintf("running the network in pure Go: %v", why))
 	}
 	return n, func() { _ = n.Close() }, nil
+}
+
+// mayFetch reports whether ONNX Runtime is missing, and could be fetched and used.
+func (f proposalFlags) mayFetch() bool {
+	_, err := runtime.FindLibrary(f.library)
+	return errors.Is(err, runtime.ErrNoLibrary) && runtime.Cgo && !f.offline && f.backend != string(runtime.Go)
+}
+
+func (f proposalFlags) open(backend runtime.Backend, site *models.Site, agents []models.Agent) (*runtime.Network, error) {
+	n, err := runtime.Open(f.path, runtime.Options{Library: f.library, Backend: backend})
+	if err != nil {
+		return nil, err
+	}
+	if err := site.CheckProposal(n, agents...); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", f.path, err), n.Close())
+	}
+	return n, nil
 }

@@ -153,8 +153,15 @@ func (a *app) serve(ctx context.Context, name string, f serveFlags) (err error) 
 		return err
 	}
 	defer release()
-	if err := loadNetwork(ctx, c.Site, f.proposal); err != nil {
+	backend, err := loadNetwork(c.Site, f.proposal)
+	if err != nil {
 		return err
+	}
+	if backend != "" {
+		c.Log.Info("network loaded", "backend", backend)
+	}
+	if c.Proposal != nil {
+		c.Log.Info("proposal loaded", "backend", c.Proposal.Info().Backend)
 	}
 
 	title := cmp.Or(reloads.name, f.learn.dir)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/whither-infer/whither/internal/wording"
 	"github.com/whither-infer/whither/models"
+	"github.com/whither-infer/whither/runtime"
 	"github.com/whither-infer/whither/models/learn"
 )
 
@@ -114,7 +115,7 @@ func (a *app) watch(ctx context.Context, name string, f watchFlags) (err error) 
 	w.framed = f.brief && site.Scenario().Model.HasOwnNetwork() && cmp.Or(f.live.Method, models.Network) == models.Network &&
 		network == nil && f.start.point == nil && f.speed == 0
 	if w.framed || cmp.Or(f.live.Method, site.DefaultMethod()) == models.Network {
-		if err := loadNetwork(ctx, site, f.proposal); err != nil {
+		if _, err := loadNetwork(site, f.proposal); err != nil {
 			return err
 		}
 	}
@@ -189,9 +190,10 @@ func (w *watcher) runLearning(ctx context.Context, learner *learn.Learner, opt m
 }
 
 // loadNetwork loads a walker site's network, so that a bad file is refused before any wait for rows.
-func loadNetwork(ctx context.Context, site *models.Site, f proposalFlags) (err error) {
-	if site.Scenario().Model.HasOwnNetwork() {
-		_, _, err = site.Briefs(ctx, nil, models.Options{Runtime: f.runtime()})
+// It returns the back end that runs it, or "" if the site has no such network.
+func loadNetwork(site *models.Site, f proposalFlags) (runtime.Backend, error) {
+	if !site.Scenario().Model.HasOwnNetwork() {
+		return "", nil
 	}
-	return err
+	return site.Backend(f.runtime())
 }

@@ -72,3 +72,9 @@ func openEngines(t *tuned, opt runtime.Options) (*engines, error) {
 	}
 	return &e, nil
 }
+
+// Backend loads the site's networks, and returns what runs them.
+func (s *Site) Backend(opt runtime.Options) (runtime.Backend, error) {
+	_, _, backend, err := s.predictor(ask.Options{Runtime: opt})
+	return runtime.Backend(backend), err
+}
