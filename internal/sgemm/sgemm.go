@@ -24,6 +24,9 @@ type Product struct {
 	Rectify bool
 }
 
+// HasVector reports whether this processor and build have a vector kernel.
+func HasVector() bool { return hasVector }
+
 // Tile returns the least M and N at which this processor's fastest kernel runs.
 func Tile() (rows, columns int) {
 	if hasVector {

@@ -14,12 +14,12 @@ func (t *tuner) try(ctx context.Context, n networks, walks []people.Walk) (*peop
 	if err != nil {
 		return nil, err
 	}
-	t.report(t.done)
+	t.advance(0)
 	trial, err := p.Try(ctx, rand.New(rand.NewPCG(t.opt.Seed, questionStream)), t.sites, walks)
 	if err != nil {
 		return nil, err
 	}
-	trial.Pause = func() { t.report(t.done) }
+	trial.Pause = func() { t.advance(0) }
 	return trial, nil
 }
 

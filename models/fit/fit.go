@@ -184,7 +184,7 @@ func (r *Result) learn(ctx context.Context, rng *rand.Rand, site *models.Site, s
 	r.warn(checkWalls(m, s, journeys)...)
 
 	usual := usualGait(s, journeys)
-	likely, err := likeliest(ctx, rng, site.Planner(), s, sample, usual, func() { opt.Progress(0) })
+	likely, err := likeliest(ctx, rng, site.Planner(), s, sample, usual, opt)
 	if err != nil {
 		return err
 	}
@@ -204,6 +204,7 @@ func (r *Result) learn(ctx context.Context, rng *rand.Rand, site *models.Site, s
 		horizon := cmp.Or(opt.Horizon.Seconds(), s.horizon(journeys))
 		tried = newTrials(ctx, rng, site.Planner(), s, sample, horizon)
 		if tried != nil {
+			tried.workers = opt.Workers
 			tuned, err = tried.tune(ctx, likely, usual)
 		}
 		return cmp.Or(err, ctx.Err())

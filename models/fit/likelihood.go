@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/whither-infer/whither/internal/parallel"
 	"github.com/whither-infer/whither/models"
 	"github.com/whither-infer/whither/models/internal/gait"
 	"github.com/whither-infer/whither/planner"
@@ -98,6 +99,11 @@ type piece struct {
 	path planner.Path
 }
 
+func (p piece) logLikelihood(g gait.Gait) float64 {
+	person := g.Start(p.rows[0].Point, p.path)
+	return person.Follow(g.Steps(p.rows[0].T, p.rows[1:]), p.rows[1:])
+}
+
 // drawPieces takes about fittedRows rows from the walks.
 func drawPieces(ctx context.Context, rng *rand.Rand, p *planner.Planner, walks [][]models.Row, usual gait.Gait) (pieces []piece) {
 	var used int
@@ -125,7 +131,7 @@ func drawPieces(ctx context.Context, rng *rand.Rand, p *planner.Planner, walks [
 
 // likeliest returns the gait under which tracks are likeliest, given a plan to
 // where each ended and a weak prior about the defaults.
-func likeliest(ctx context.Context, rng *rand.Rand, p *planner.Planner, s sizes, walks [][]models.Row, usual gait.Gait, pause func()) (gait.Gait, error) {
+func likeliest(ctx context.Context, rng *rand.Rand, p *planner.Planner, s sizes, walks [][]models.Row, usual gait.Gait, opt Options) (gait.Gait, error) {
 	pieces := drawPieces(ctx, rng, p, walks, usual)
 	gaitAt := func(x []float64) gait.Gait {
 		g := vary(usual, x)
@@ -133,13 +139,19 @@ func likeliest(ctx context.Context, rng *rand.Rand, p *planner.Planner, s sizes,
 		return g
 	}
 
-	const evaluations = 600
+	const evaluations, leastPart = 600, 20
+	parts := parallel.Parts(len(pieces), leastPart, opt.Workers)
+	logs := make([]float64, len(pieces))
 	x, err := minimise(ctx, len(parameters(&usual)), evaluations, func(x []float64) (cost float64) {
-		pause()
+		opt.Progress(0) // where a caller may pause the work
 		g := gaitAt(x)
-		for _, piece := range pieces {
-			person := g.Start(piece.rows[0].Point, piece.path)
-			cost -= person.Follow(g.Steps(piece.rows[0].T, piece.rows[1:]), piece.rows[1:])
+		parallel.Split(len(pieces), parts, func(_, first, end int) {
+			for i := first; i < end; i++ {
+				logs[i] = pieces[i].logLikelihood(g)
+			}
+		})
+		for _, log := range logs {
+			cost -= log
 		}
 		return cost + oddness(g, usual)
 	})

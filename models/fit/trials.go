@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/whither-infer/whither/internal/parallel"
 	"github.com/whither-infer/whither/models"
 	"github.com/whither-infer/whither/models/internal/cloud"
 	"github.com/whither-infer/whither/models/internal/cutoff"
@@ -46,6 +47,7 @@ type trials struct {
 	tracks  int // how many the trials come from
 	horizon float64
 	seed    uint64
+	workers int // all cores if 0
 }
 
 // halves puts each track in the earlier or the later half, and finds for each half the destinations of the other.
@@ -149,61 +151,78 @@ func (one trial) follow(g gait.Gait, people []gait.Person, cumulative []float64)
 	floats.CumSum(cumulative, weights)
 }
 
-// forecast calls visit with draws of each trial's later row. Every call uses
+// scores returns a score for each trial, from draws of its later row. Every call uses
 // the same random numbers, so that gaits differ by little else.
-func (t *trials) forecast(g gait.Gait, draws int, visit func(drawn []planner.Point, one trial)) {
+func (t *trials) scores(g gait.Gait, draws int, score func(drawn []planner.Point, later planner.Point) float64) []float64 {
+	const leastPart = 20
+	scores := make([]float64, len(t.all))
+	parallel.Split(len(t.all), parallel.Parts(len(t.all), leastPart, t.workers), func(_, first, end int) {
+		people := make([]gait.Person, trialGoals)
+		weights := make([]float64, trialGoals)
+		drawn := make([]planner.Point, draws)
+		for n := first; n < end; n++ {
+			one := t.all[n]
+			cumulative := weights[:len(one.paths)]
+			one.follow(g, people, cumulative)
+			t.draw(n, people, cumulative, drawn)
+			scores[n] = score(drawn, one.later.Point)
+		}
+	})
+	return scores
+}
+
+// draw fills drawn with later rows of the nth trial, from the people and weights that follow gave.
+func (t *trials) draw(n int, people []gait.Person, cumulative []float64, drawn []planner.Point) {
 	const steps = 8 // as in a forecast with a few times
-	people := make([]gait.Person, trialGoals)
-	room := make([]float64, trialGoals)
-	drawn := make([]planner.Point, draws)
+	one := t.all[n]
+	ahead := one.later.T - one.seen[len(one.seen)-1].T
+	var times [steps]float64
+	for i := range times {
+		times[i] = ahead * float64(i+1) / steps
+	}
+
 	source := rand.NewPCG(0, 0)
 	rng := rand.New(source)
-	for n, one := range t.all {
-		cumulative := room[:len(one.paths)]
-		one.follow(g, people, cumulative)
-		total := cumulative[len(cumulative)-1]
-
-		ahead := one.later.T - one.seen[len(one.seen)-1].T
-		var times [steps]float64
-		for i := range times {
-			times[i] = ahead * float64(i+1) / steps
-		}
-		var at, seen [steps]planner.Point
-		for d := range drawn {
-			source.Seed(t.seed+uint64(n), uint64(d))
-			person := people[sort.SearchFloat64s(cumulative, (float64(d)+0.5)/float64(draws)*total)]
-			person.Future(rng, t.m, times[:], at[:], seen[:])
-			drawn[d] = seen[steps-1]
-		}
-		visit(drawn, one)
+	total := cumulative[len(cumulative)-1]
+	var at, seen [steps]planner.Point
+	for d := range drawn {
+		source.Seed(t.seed+uint64(n), uint64(d))
+		person := people[sort.SearchFloat64s(cumulative, (float64(d)+0.5)/float64(len(drawn))*total)]
+		person.Future(rng, t.m, times[:], at[:], seen[:])
+		drawn[d] = seen[steps-1]
 	}
 }
 
 // energy is the mean energy score, E|X − y| − E|X − X′|/2, which is least for the true distribution.
 func (t *trials) energy(g gait.Gait) float64 {
 	const draws = 16
-	var sum float64
-	t.forecast(g, draws, func(drawn []planner.Point, one trial) {
+	scores := t.scores(g, draws, func(drawn []planner.Point, later planner.Point) (sum float64) {
 		for i, p := range drawn {
-			sum += p.Dist(one.later.Point) / draws
+			sum += p.Dist(later) / draws
 			for _, q := range drawn[:i] {
 				sum -= p.Dist(q) / (draws * (draws - 1))
 			}
 		}
+		return sum
 	})
-	return sum / float64(len(t.all))
+	return floats.Sum(scores) / float64(len(scores))
 }
 
 // coverage is the share of trials that end in the 90% region, in the half where it is lower: how people walk changes with the hour.
 func (t *trials) coverage(g gait.Gait) float64 {
 	const draws = 150
-	var inside, tried [2]float64
-	t.forecast(g, draws, func(drawn []planner.Point, one trial) {
-		tried[one.half]++
-		if cloud.Holds(cloud.Region(drawn, regionShare), one.later.Point) {
-			inside[one.half]++
+	hits := t.scores(g, draws, func(drawn []planner.Point, later planner.Point) float64 {
+		if cloud.Holds(cloud.Region(drawn, regionShare), later) {
+			return 1
 		}
+		return 0
 	})
+
+	var inside, tried [2]float64
+	for n, one := range t.all {
+		tried[one.half]++
+		inside[one.half] += hits[n]
+	}
 	if min(tried[0], tried[1]) < fewTracks {
 		return (inside[0] + inside[1]) / float64(len(t.all))
 	}

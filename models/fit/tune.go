@@ -5,6 +5,9 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/whither-infer/whither/datagen"
 	"github.com/whither-infer/whither/models"
@@ -52,21 +55,23 @@ const (
 	habitTracks    = 500
 )
 
-// stage is the part of the tuning's progress that one training covers.
-type stage struct{ from, to float64 }
+// stage is the share of the tuning's progress that one training covers.
+type stage float64
 
-var (
-	firstRoute = stage{from: 0, to: 0.5}
-	firstHabit = stage{from: 0.5, to: 0.75}
-	lastRoute  = stage{from: 0.75, to: 0.92}
-	lastHabit  = stage{from: 0.92, to: 1}
+const (
+	firstRoute stage = 0.4
+	firstHabit stage = 0.35
+	lastRoute  stage = 0.15
+	lastHabit  stage = 0.1
 )
 
 // tuner trains on a site's past.
 type tuner struct {
 	*past
-	opt      Options
-	sites    []*people.Site // one for each fold
+	opt   Options
+	sites []*people.Site // one for each fold
+
+	mu       sync.Mutex // guards the two below
 	progress func(share float64)
 	done     float64 // the share that was last reported
 }
@@ -74,16 +79,30 @@ type tuner struct {
 func (p *past) tuner(opt Options, progress func(share float64)) *tuner {
 	t := &tuner{past: p, opt: opt, progress: progress}
 	for _, habits := range p.others {
-		t.report(0)
+		t.advance(0)
 		t.sites = append(t.sites, p.Sites(p.m, p.scales, habits)...)
 	}
 	return t
 }
 
-// report is called between all long steps, even if no share is gained, since a caller may pause the work there.
-func (t *tuner) report(done float64) {
-	t.done = done
-	t.progress(done)
+// advance reports progress. It is called between all long steps, even if no share is gained, since a caller may pause the work there.
+func (t *tuner) advance(share float64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.done = min(t.done+share, 1)
+	t.progress(t.done)
+}
+
+// together runs the two networks' trainings at once, since each leaves part of a core idle.
+// A quick fit runs beside a server, which needs those parts, so it takes them in turn.
+func (t *tuner) together(ctx context.Context, route, habit func(context.Context) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	if t.opt.Quick || t.opt.Workers == 1 {
+		group.SetLimit(1)
+	}
+	group.Go(func() error { return route(ctx) })
+	group.Go(func() error { return habit(ctx) })
+	return group.Wait()
 }
 
 // tune returns the networks as validated, which have not seen the last fold, and as they are after a short last training on all.
@@ -107,6 +126,7 @@ func (t *tuner) tune(ctx context.Context) (validated, final networks, err error)
 		return networks{}, networks{}, err
 	}
 	final, err = t.trainOnAll(ctx, validated)
+	t.advance(1) // a stage may have been left out
 	return validated, final, err
 }
 
@@ -150,19 +170,22 @@ func lastOptions(first train.Options, from *train.Model) train.Options {
 
 // trainOnEarlier trains on the earlier folds. The last chooses the weights, and calibrates them.
 func (t *tuner) trainOnEarlier(ctx context.Context, n networks) (_ networks, err error) {
-	n.route, err = t.trainRoute(ctx, t.routeOptions(n.route), firstRoute)
-	if err != nil {
+	route := func(ctx context.Context) (err error) {
+		n.route, err = t.trainRoute(ctx, t.routeOptions(n.route), firstRoute)
+		return err
+	}
+	habit := func(ctx context.Context) (err error) {
+		if len(t.walks) >= leastForHabits {
+			n.pooling = t.withHabitNetwork(n.pooling)
+			n.habit, err = t.trainHabit(ctx, t.habitOptions(), n.pooling.HabitKnots, firstHabit)
+		}
+		return err
+	}
+	if err := t.together(ctx, route, habit); err != nil {
 		return n, err
 	}
-	n.tuned = n.route.Report.BestStep > 0
 
-	if len(t.walks) >= leastForHabits {
-		n.pooling = t.withHabitNetwork(n.pooling)
-		n.habit, err = t.trainHabit(ctx, t.habitOptions(), n.pooling.HabitKnots, firstHabit)
-		if err != nil {
-			return n, err
-		}
-	}
+	n.tuned = n.route.Report.BestStep > 0
 	n.pooling, err = t.calibrate(ctx, n, t.held())
 	return n, err
 }
@@ -183,16 +206,20 @@ func (t *tuner) withHabitNetwork(p people.Pooling) people.Pooling {
 }
 
 // trainOnAll takes the last fold into the networks that were trained on the others.
-func (t *tuner) trainOnAll(ctx context.Context, n networks) (_ networks, err error) {
-	if n.tuned {
-		n.route, err = t.trainRoute(ctx, lastOptions(t.routeOptions(n.route), n.route), lastRoute)
-		if err != nil {
-			return n, err
+func (t *tuner) trainOnAll(ctx context.Context, n networks) (networks, error) {
+	route := func(ctx context.Context) (err error) {
+		if n.tuned {
+			n.route, err = t.trainRoute(ctx, lastOptions(t.routeOptions(n.route), n.route), lastRoute)
 		}
+		return err
 	}
-	if n.habit != nil {
-		n.habit, err = t.trainHabit(ctx, lastOptions(t.habitOptions(), n.habit), n.pooling.HabitKnots, lastHabit)
+	habit := func(ctx context.Context) (err error) {
+		if n.habit != nil {
+			n.habit, err = t.trainHabit(ctx, lastOptions(t.habitOptions(), n.habit), n.pooling.HabitKnots, lastHabit)
+		}
+		return err
 	}
+	err := t.together(ctx, route, habit)
 	return n, err
 }
 
@@ -224,6 +251,11 @@ func (t *tuner) train(ctx context.Context, schema proposals.Schema, encode datag
 
 	opt.Seed = t.opt.Seed
 	opt.Workers = t.opt.Workers
-	opt.Progress = func(done, total int) { t.report(s.from + (s.to-s.from)*float64(done)/float64(total)) }
+	var reported float64
+	opt.Progress = func(done, total int) {
+		share := float64(s) * float64(done) / float64(total)
+		t.advance(share - reported)
+		reported = share
+	}
 	return train.FitBytes(ctx, dataset.Bytes(), encode, opt)
 }
