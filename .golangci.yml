@@ -49,7 +49,7 @@ linters:
             - {pkg: *ours, desc: *table}
             - *graph
             - {pkg: gonum.org/v1/plot, desc: a program that only infers must not link the plotting library}
-          allow: [*planner, *mh, *proposals, *datagen, *runtime, *sgemm, github.com/whither-infer/whither/internal/fastmath, &parallel github.com/whither-infer/whither/internal/parallel, &models github.com/whither-infer/whither/models]
+          allow: [*planner, *mh, *proposals, *datagen, *runtime, *sgemm, github.com/whither-infer/whither/internal/fastmath, github.com/whither-infer/whither/internal/prefetch, &parallel github.com/whither-infer/whither/internal/parallel, &models github.com/whither-infer/whither/models]
         fit: # these tune a site's network and write files, so they alone of models may train
           list-mode: lax
           files: ["**/models/fit/**", "**/models/learn/**", "**/models/internal/journal/**"]

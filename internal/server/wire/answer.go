@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/whither-infer/whither/internal/parallel"
 	"github.com/whither-infer/whither/mh"
 	"github.com/whither-infer/whither/models"
 	"github.com/whither-infer/whither/models/warning"
@@ -33,7 +34,7 @@ const bytesPerTrack = 600
 
 // Frame returns the answer to a frame.
 func (w Writer) Frame(f models.Frame, refused []Refused) []byte {
-	b := w.appendTracks(make([]byte, 0, 64+bytesPerTrack*len(f.Tracks)), f.Tracks)
+	b := w.begin(f.Tracks)
 	b = appendWarnings(b, f.Warnings, f.WarningCodes)
 	b = appendList(append(b, `,"refused":`...), refused, func(b []byte, r *Refused) []byte {
 		b = appendText(append(b, `{"id":`...), r.ID)
@@ -44,7 +45,7 @@ func (w Writer) Frame(f models.Frame, refused []Refused) []byte {
 
 // Change returns the data of an event.
 func (w Writer) Change(c models.Change) []byte {
-	b := w.appendTracks(make([]byte, 0, 64+bytesPerTrack*len(c.Tracks)), c.Tracks)
+	b := w.begin(c.Tracks)
 	b = appendTexts(append(b, `,"gone":`...), c.Gone)
 	if c.Everyone {
 		b = append(b, `,"everyone":true`...)
@@ -53,8 +54,25 @@ func (w Writer) Change(c models.Change) []byte {
 	return append(b, '}')
 }
 
-func (w Writer) appendTracks(b []byte, tracks []models.LiveBrief) []byte {
-	return appendList(append(b, `{"tracks":`...), tracks, w.appendTrack)
+// begin opens an object with the key "tracks". It writes a large crowd in parts, on all cores.
+func (w Writer) begin(tracks []models.LiveBrief) []byte {
+	const leastPart = 200
+	parts := make([][]byte, parallel.Parts(len(tracks), leastPart, 0))
+	parallel.Split(len(tracks), len(parts), func(part, first, end int) {
+		var b []byte
+		if part == 0 { // the others are copied behind it
+			b = append(make([]byte, 0, 64+bytesPerTrack*len(tracks)), `{"tracks":[`...)
+		} else {
+			b = append(make([]byte, 0, bytesPerTrack*(end-first)), ',')
+		}
+		parts[part] = appendItems(b, tracks[first:end], w.appendTrack)
+	})
+
+	b := parts[0]
+	for _, part := range parts[1:] {
+		b = append(b, part...)
+	}
+	return append(b, ']')
 }
 
 func (w Writer) appendTrack(b []byte, t *models.LiveBrief) []byte {
@@ -115,14 +133,19 @@ func appendOutcome(b []byte, o *models.Outcome) []byte {
 }
 
 func appendList[T any](b []byte, items []T, appendItem func([]byte, *T) []byte) []byte {
-	b = append(b, '[')
+	b = appendItems(append(b, '['), items, appendItem)
+	return append(b, ']')
+}
+
+// appendItems puts commas between them.
+func appendItems[T any](b []byte, items []T, appendItem func([]byte, *T) []byte) []byte {
 	for i := range items {
 		if i > 0 {
 			b = append(b, ',')
 		}
 		b = appendItem(b, &items[i])
 	}
-	return append(b, ']')
+	return b
 }
 
 func appendTexts(b []byte, texts []string) []byte {

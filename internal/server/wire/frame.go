@@ -37,6 +37,9 @@ type Refused struct {
 // SceneScape's scene messages. It fails only if the message is none of these.
 func (r Reader) Read(data []byte) (Frame, error) {
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if frame, ok := r.readPlain(data); ok {
+		return frame, nil
+	}
 	frame, err := r.read(data)
 	if _, malformed := errors.AsType[*json.SyntaxError](err); malformed {
 		frame, err = r.read(nullsForNaN(data))

@@ -42,11 +42,14 @@ type view struct {
 	here, entry reading
 	before      [lagCount]reading // from lagSteady on
 	// stretches are the velocities from each lag to the one before it, from lagSteady on.
-	stretches   [lagCount]planner.Point
-	velocities  [lagCount]planner.Point
-	fromEntry   float64 // the reach
-	shared      [personInputs]float64
-	textureLogs [3]float64
+	stretches  [lagCount]planner.Point
+	velocities [lagCount]planner.Point
+	// stretchSpeeds and speeds are the lengths of those.
+	stretchSpeeds, speeds [lagCount]float64
+	perLength             float64 // 1 over the unit of length
+	fromEntry             float64 // the reach
+	shared                [personInputs]float64
+	textureLogs           [3]float64
 	// The tables' readings, for now, for a lagWay ago and for the entry, are nil without habits.
 	flows, earlier, entries *shares
 	place, entryPlace       planner.Point
@@ -59,12 +62,15 @@ func (v *view) look(site *Site, s *Seen) {
 	v.here = site.fields.at(s.Here)
 	v.entry = site.fields.at(s.Entry)
 	v.fromEntry = s.reach()
+	v.perLength = 1 / s.length()
 	for i := range lagCount {
 		v.velocities[i] = s.velocity(i)
+		v.speeds[i] = norm(v.velocities[i])
 	}
 	for i := lagSteady; i < lagCount; i++ {
 		span := max(s.spans[i]-s.spans[i-1], s.version().time.lags[lagStride])
 		v.stretches[i] = s.before[i-1].Sub(s.before[i]).Scale(1 / (span * s.length()))
+		v.stretchSpeeds[i] = norm(v.stretches[i])
 		v.before[i] = site.fields.at(s.before[i])
 	}
 	if s.version().hasMore() {
@@ -89,19 +95,20 @@ func (v *view) readHabits() {
 		v.entries = new(shares)
 	}
 
+	habits.askFlows(v.flows, v.Here, v.velocities[lagSteady])
+	habits.askFlows(v.earlier, v.Seen.before[lagWay], v.stretches[lagWay])
+	habits.askEntries(v.entries, v.Entry)
 	v.place = habits.centred(v.Here)
 	v.entryPlace = habits.centred(v.Entry)
-	habits.readFlows(v.flows, v.Here, v.velocities[lagSteady])
-	habits.readFlows(v.earlier, v.Seen.before[lagWay], v.stretches[lagWay])
-	habits.readEntries(v.entries, v.Entry)
+	habits.readFlows(v.flows)
+	habits.readFlows(v.earlier)
+	habits.readEntries(v.entries)
 }
 
 // appendPerson appends the personInputs.
 func (v *view) appendPerson(row []float64) []float64 {
 	f := &v.version().features
-	for _, velocity := range v.velocities {
-		row = append(row, norm(velocity))
-	}
+	row = append(row, v.speeds[:]...)
 	row = append(row, f.age.log(v.Age), f.reach.log(1+v.fromEntry))
 	row = append(row, f.noise.log(v.Noise/v.length()), f.interval.log(v.Interval))
 	row = append(row, f.wander.log(v.Wander), f.veer.log(v.Veer))
@@ -138,12 +145,13 @@ func (v *view) offset(k int) float64 {
 func (v *view) row(row []float64, k int) ([]float64, float64) {
 	route := v.here.entries[k].direction()
 	offset := v.offset(k)
+	left := v.left(k)
 	row = append(row, v.shared[:]...)
 	row = v.appendMotion(row, k, route)
-	row = v.appendPosition(row, k, route)
+	row = v.appendPosition(row, k, route, left)
 	row = append(row, v.site.logPrior[k])
 	row = v.appendLearnt(row, k, route, offset)
-	return v.appendMore(row, k, route), offset
+	return v.appendMore(row, k, route, left), offset
 }
 
 // appendMotion appends how the person has moved relative to a candidate's route, which now runs in the given direction.
@@ -154,26 +162,24 @@ func (v *view) appendMotion(row []float64, k int, route planner.Point) []float64
 		row = append(row, u.X, u.Y)
 	}
 
-	perLength := 1 / v.length()
 	cost := v.here.cost(k)
 	for i := lagLong; i < lagCount; i++ {
-		gain := (v.before[i].cost(k) - cost) * perLength
+		gain := (v.before[i].cost(k) - cost) * v.perLength
 		row = append(row, within(gain/v.spans[i], f.mostSpeed))
 	}
 
-	row = append(row, f.misalignment(route, v.velocities[lagStride]))
+	row = append(row, f.misalignment(route, v.velocities[lagStride], v.speeds[lagStride]))
 	for i := lagSteady; i < lagCount; i++ {
-		row = append(row, f.misalignment(v.before[i].entries[k].direction(), v.stretches[i]))
+		row = append(row, f.misalignment(v.before[i].entries[k].direction(), v.stretches[i], v.stretchSpeeds[i]))
 	}
 	return row
 }
 
 // appendPosition appends the terms of the straight line to a candidate, of the distance left, and of the way since entry.
-func (v *view) appendPosition(row []float64, k int, route planner.Point) []float64 {
+func (v *view) appendPosition(row []float64, k int, route planner.Point, left float64) []float64 {
 	f := &v.version().features
 	c := &v.site.Candidates[k]
-	perLength := 1 / v.length()
-	left := v.left(k)
+	perLength := v.perLength
 
 	line := c.Centre.Sub(v.Here)
 	straight := min(norm(line)*perLength, f.mostLeft)
@@ -206,14 +212,13 @@ func (v *view) appendLearnt(row []float64, k int, route planner.Point, offset fl
 	row = append(row, (offset-prior)/ratioUnit, (coarse-prior)/ratioUnit, fine-coarse, (earlier-prior)/ratioUnit)
 
 	t := v.site.habits
-	goal := t.centred(v.site.Candidates[k].Centre)
+	goal := v.site.centres[k]
 	heading := into(t.Axis, route).Scale(t.trust)
 	return append(row, v.place.X, v.place.Y, v.entryPlace.X, v.entryPlace.Y, goal.X, goal.Y, heading.X, heading.Y)
 }
 
 // misalignment is how far a velocity is from one of its speed along the route.
-func (f *featureValues) misalignment(route, velocity planner.Point) float64 {
-	speed := norm(velocity)
+func (f *featureValues) misalignment(route, velocity planner.Point, speed float64) float64 {
 	miss := math.Sqrt(2 * speed * math.Abs(speed-route.Dot(velocity)))
 	return squash(miss, f.halfMisalignment)
 }

@@ -80,7 +80,7 @@ func (s *Seen) present() planner.Point {
 }
 
 // appendMore appends the moreInputs, in the versions that have them.
-func (v *view) appendMore(row []float64, k int, route planner.Point) []float64 {
+func (v *view) appendMore(row []float64, k int, route planner.Point, left float64) []float64 {
 	if !v.version().hasMore() {
 		return row
 	}
@@ -93,23 +93,22 @@ func (v *view) appendMore(row []float64, k int, route planner.Point) []float64 {
 
 	inset := max(v.site.insets[k], 0) / v.length()
 	row = append(row, squash(inset, values.halfEdge), indicator(v.site.Candidates[k].Elsewhere))
-	return v.appendFit(row, k, route)
+	return v.appendFit(row, k, route, left)
 }
 
 // appendFit appends how well a candidate's goals, as a round normal spread, suit the person's place and heading.
 // These tell a small destination from a large one close by, which the distance to its centre cannot.
-func (v *view) appendFit(row []float64, k int, route planner.Point) []float64 {
+func (v *view) appendFit(row []float64, k int, route planner.Point, left float64) []float64 {
 	values := &v.version().more
 	c := &v.site.Candidates[k]
-	perLength := 1 / v.length()
+	perLength := v.perLength
 	spread := c.Radius * c.Radius * perLength * perLength / 2 // on each coordinate
 	variance := spread + values.nearVariance
 	distance := squaredDistance(c.Centre, v.Here) * perLength * perLength
 	isThere := 1 / (1 + distance/(4*variance))
 
-	left := v.left(k)
 	velocity := v.velocities[lagSteady]
-	speed := norm(velocity)
+	speed := v.speeds[lagSteady]
 	missed := 2 * (speed - route.Dot(velocity)) / (speed + values.nearVariance) // about the square of the angle
 	isAhead := 1 / (1 + missed/(4*(values.headingVariance+spread/(left*left+variance))))
 	return append(row, squash(variance, 1), isThere*isThere, isAhead*isAhead)

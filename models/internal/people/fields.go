@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/whither-infer/whither/internal/prefetch"
 	"github.com/whither-infer/whither/planner"
 )
 
@@ -64,8 +65,10 @@ type reading struct {
 
 func (f *fields) at(p planner.Point) reading {
 	i := f.node(p)
+	entries := f.entries[i*f.candidates:][:f.candidates]
+	prefetch.Slice(entries)
 	return reading{
-		entries: f.entries[i*f.candidates:][:f.candidates],
+		entries: entries,
 		offset:  p.Sub(f.position(i)).Scale(float64(f.slowness[i])),
 		cell:    f.cell,
 	}
@@ -82,7 +85,7 @@ func (f *fields) route(p planner.Point, k int, centre planner.Point, length floa
 	path := append(buffer[:0], p)
 	t := tracer{candidate: k, node: f.node(p), at: p}
 	for steps := min(length/f.cell, float64(f.cutOff)); steps > 0; steps-- {
-		if !f.advance(&t, *f.entry(t.node, k)) {
+		if !f.advance(&t, f.entry(t.node, k)) {
 			return append(path, centre)
 		}
 		path = append(path, t.at)
@@ -91,7 +94,7 @@ func (f *fields) route(p planner.Point, k int, centre planner.Point, length floa
 }
 
 // advance takes a step of a route, given the entry where it is. It returns false if the route goes straight to its centre from there.
-func (f *fields) advance(t *tracer, here entry) bool {
+func (f *fields) advance(t *tracer, here *entry) bool {
 	if here.cost < f.version.grid.arrivalCells*f.slowness[t.node] || here.cost >= f.cutOff {
 		return false
 	}

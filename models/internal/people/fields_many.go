@@ -1,6 +1,11 @@
 package people
 
-import "github.com/whither-infer/whither/planner"
+import (
+	"slices"
+
+	"github.com/whither-infer/whither/internal/prefetch"
+	"github.com/whither-infer/whither/planner"
+)
 
 // tracer is a route that is being followed.
 type tracer struct {
@@ -20,22 +25,17 @@ func (f *fields) routes(p planner.Point, wanted []int, candidates []Candidate, l
 		active = append(active, tracer{candidate: k, node: node, at: p})
 	}
 
-	entries := make([]entry, 0, usualCandidates)
 	for steps := min(length/f.cell, float64(f.cutOff)); steps > 0 && len(active) > 0; steps-- {
-		entries = entries[:0]
-		for _, t := range active {
-			entries = append(entries, *f.entry(t.node, t.candidate))
-		}
-
-		going := active[:0]
-		for i, t := range active {
-			if f.advance(&t, entries[i]) {
-				going = append(going, t)
-			} else {
-				t.at = candidates[t.candidate].Centre
+		for i := len(active) - 1; i >= 0; i-- {
+			t := &active[i]
+			k := t.candidate
+			if f.advance(t, f.entry(t.node, k)) {
+				prefetch.Slice(f.entries[t.node*f.candidates+k:][:1])
+				paths[k] = append(paths[k], t.at)
+				continue
 			}
-			paths[t.candidate] = append(paths[t.candidate], t.at)
+			paths[k] = append(paths[k], candidates[k].Centre)
+			active = slices.Delete(active, i, i+1)
 		}
-		active = going
 	}
 }

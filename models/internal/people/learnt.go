@@ -28,6 +28,9 @@ func (l *Learnt) Sites(m *planner.Map, scales Scales, habits ...*Habits) []*Site
 		sites[i] = newSite(g, scales, l.Candidates, t.slowness)
 		sites[i].habits = t
 		sites[i].setPrior(t.prior)
+		for _, c := range l.Candidates {
+			sites[i].centres = append(sites[i].centres, t.centred(c.Centre))
+		}
 	}
 	return sites
 }

@@ -46,7 +46,7 @@ type Belief struct {
 }
 
 // chunkRows is about how many rows go through the network at once, so that they stay in the cache.
-const chunkRows = 768
+const chunkRows = 384
 
 // chunk is the memory for a few people.
 type chunk struct {

@@ -46,7 +46,8 @@ type Site struct {
 	insets   []float64 // of each candidate, from the bounds
 	places   []int     // the destination of each candidate, on a site that is from a prior
 	logPrior []float64
-	habits   *tables // nil without past tracks
+	habits   *tables         // nil without past tracks
+	centres  []planner.Point // of the candidates, as the habits give a place
 }
 
 // NewSite computes the routes to the candidates, which start equally likely.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/whither-infer/whither/internal/prefetch"
 	"github.com/whither-infer/whither/internal/sgemm"
 	"github.com/whither-infer/whither/planner"
 )
@@ -92,40 +93,61 @@ type shares struct {
 	fine, coarse []float64
 	// evidence is how many tracks the narrow one holds, and visits the wide one.
 	evidence, visits float64
+	sources          []source
 }
 
-func (t *tables) readFlows(into *shares, p, velocity planner.Point) {
-	into.reset(len(t.prior))
+// A source is a run of counts, one for each candidate, and its weight in a reading.
+type source struct {
+	first  int
+	weight float64
+}
+
+// askFlows begins a reading, which readFlows ends. The counts are seldom in the cache, and are fetched meanwhile.
+func (t *tables) askFlows(into *shares, p, velocity planner.Point) {
+	into.sources = into.sources[:0]
 	for slot, share := range t.slots(velocity) {
-		t.gather(into, p, slot, share)
+		t.ask(into, p, slot, share)
 	}
+}
+
+func (t *tables) readFlows(into *shares) {
+	t.gather(into)
 	// A track adds to every cell along its way, so the wide kernel holds each several times.
 	repeats := t.version.tables.coarseCells * math.Sqrt(2*math.Pi)
 	t.settle(into, 1/repeats)
 }
 
-func (t *tables) readEntries(into *shares, entry planner.Point) {
-	into.reset(len(t.prior))
-	t.gather(into, entry, entrySlot, 1)
+// askEntries and readEntries are likewise for where tracks began.
+func (t *tables) askEntries(into *shares, entry planner.Point) {
+	into.sources = into.sources[:0]
+	t.ask(into, entry, entrySlot, 1)
+}
+
+func (t *tables) readEntries(into *shares) {
+	t.gather(into)
 	t.settle(into, 1)
 }
 
-func (s *shares) reset(candidates int) {
-	s.fine = resized(s.fine, candidates)
-	s.coarse = resized(s.coarse, candidates)
-	clear(s.fine)
-	clear(s.coarse)
-}
-
-func (t *tables) gather(into *shares, p planner.Point, slot int, weight float64) {
+func (t *tables) ask(into *shares, p planner.Point, slot int, weight float64) {
 	n := len(t.prior)
 	for node, share := range t.around(p) {
 		first := (node*slots + slot) * n
-		fine := t.fine[first:][:n]
-		coarse := t.coarse[first:][:n]
-		w := weight * share
-		sgemm.AddScaled(into.fine, w, fine)
-		sgemm.AddScaled(into.coarse, w, coarse)
+		prefetch.Slice(t.fine[first:][:n])
+		prefetch.Slice(t.coarse[first:][:n])
+		into.sources = append(into.sources, source{first: first, weight: weight * share})
+	}
+}
+
+// gather sums the counts that were asked for.
+func (t *tables) gather(s *shares) {
+	n := len(t.prior)
+	s.fine = resized(s.fine, n)
+	s.coarse = resized(s.coarse, n)
+	clear(s.fine)
+	clear(s.coarse)
+	for _, from := range s.sources {
+		sgemm.AddScaled(s.fine, from.weight, t.fine[from.first:][:n])
+		sgemm.AddScaled(s.coarse, from.weight, t.coarse[from.first:][:n])
 	}
 }
 

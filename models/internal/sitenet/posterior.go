@@ -1,7 +1,6 @@
 package sitenet
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -24,13 +23,20 @@ func (b prediction) outcomes(n int) []answer.Outcome {
 	}
 	order := make([]ranked, 0, 32)
 	for place, shares := range b.shares {
-		order = append(order, ranked{place, b.Probability(shares)})
+		p := b.Probability(shares)
+		rank := len(order)
+		for rank > 0 && order[rank-1].p < p {
+			rank--
+		}
+		if rank < n {
+			order = slices.Insert(order[:min(len(order), n-1)], rank, ranked{place: place, p: p})
+		}
 	}
-	slices.SortStableFunc(order, func(a, b ranked) int { return cmp.Compare(b.p, a.p) })
-	n = min(n, len(order))
+
+	n = len(order)
 	outcomes := make([]answer.Outcome, n)
 	arrivals := make([]answer.Arrival, n)
-	for i, r := range order[:n] {
+	for i, r := range order {
 		outcomes[i] = (answer.Outcome{Name: b.owner.Prior[r.place].Name, Probability: mh.Estimate{Value: r.p}})
 		if r.p > 0 {
 			a := &arrivals[i]

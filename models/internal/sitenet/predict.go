@@ -63,16 +63,7 @@ func (s *Site) believe(ctx context.Context, agents []ask.Agent, opt ask.Options,
 		return nil, err
 	}
 	defer goruntime.KeepAlive(s.tuned)
-	errs := make([]error, len(agents))
-	seen := make([]people.Seen, 0, len(agents))
-	index := make([]int, 0, len(agents))
-	for i, a := range agents {
-		var one people.Seen
-		if one, errs[i] = s.see(a); errs[i] == nil {
-			seen = append(seen, one)
-			index = append(index, i)
-		}
-	}
+	seen, index, errs := s.seeAll(agents, opt.Workers)
 	return errs, predictor.Predict(ctx, seen, cmp.Or(opt.Workers, goruntime.GOMAXPROCS(0)), func(i int, b *people.Belief) {
 		visit(index[i], prediction{Belief: b, goalTable: table, owner: s, backend: backend})
 	})

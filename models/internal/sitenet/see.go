@@ -4,12 +4,37 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/whither-infer/whither/internal/parallel"
 	"github.com/whither-infer/whither/models/internal/ask"
 	"github.com/whither-infer/whither/models/internal/fault"
 	"github.com/whither-infer/whither/models/internal/motion"
 	"github.com/whither-infer/whither/models/internal/people"
 	"github.com/whither-infer/whither/models/internal/world"
 )
+
+// seeAll returns what is seen of the agents that are not refused, and the index of each. errs has an entry for every agent.
+func (s *Site) seeAll(agents []ask.Agent, workers int) (seen []people.Seen, index []int, errs []error) {
+	const leastPart = 200
+	seen = make([]people.Seen, len(agents))
+	errs = make([]error, len(agents))
+	parallel.Split(len(agents), parallel.Parts(len(agents), leastPart, workers), func(_, first, end int) {
+		for i := first; i < end; i++ {
+			seen[i], errs[i] = s.see(agents[i])
+		}
+	})
+
+	index = make([]int, 0, len(agents))
+	for i, err := range errs {
+		if err != nil {
+			continue
+		}
+		if kept := len(index); kept < i {
+			seen[kept] = seen[i]
+		}
+		index = append(index, i)
+	}
+	return seen[:len(index)], index, errs
+}
 
 // see checks a walker, on any clock, and reads what the networks need of it.
 func (s *Site) see(a ask.Agent) (people.Seen, error) {
