@@ -14,6 +14,8 @@ const blockRows = 32
 type workspace struct {
 	singles []float32
 	doubles []float64
+	// width is how many numbers of each output row are wanted.
+	width int
 }
 
 // A step computes one value of a workspace for the first rows of a block.
@@ -39,6 +41,9 @@ func newGoEngine(m *model) (engine, error) {
 	}
 	if e.exit = g.exit(singles, first); e.exit != nil {
 		end -= conversionNodes
+		if last := g.nodes[end].in[0]; last.readers == 1 {
+			singles.last = last
+		}
 	}
 	for i := first; i < end; i++ {
 		n, rectify := g.nodes[i], g.feedsOnlyRelu(i)
@@ -58,7 +63,9 @@ func newGoEngine(m *model) (engine, error) {
 		}
 	}
 	nSingles, nDoubles := singles.size, doubles.size
-	e.workspaces.New = func() any { return &workspace{make([]float32, nSingles), make([]float64, nDoubles)} }
+	e.workspaces.New = func() any {
+		return &workspace{singles: make([]float32, nSingles), doubles: make([]float64, nDoubles)}
+	}
 	return e, nil
 }
 
@@ -70,12 +77,13 @@ func (g *graph) feedsOnlyRelu(i int) bool {
 		i+1 < len(g.nodes) && g.nodes[i+1].op == "Relu" && g.nodes[i+1].in[0] == n.out
 }
 
-func (e *goEngine) run(input, output []float64, n int) error {
+func (e *goEngine) run(input, output []float64, n, width int) error {
 	w := e.workspaces.Get().(*workspace)
 	defer e.workspaces.Put(w)
+	w.width = width
 	for ; n > 0; n -= blockRows {
 		rows := min(n, blockRows)
-		from, to := input[:rows*e.input.width], output[:rows*e.output.width]
+		from, to := input[:rows*e.input.width], output[:rows*width]
 		input, output = input[len(from):], output[len(to):]
 
 		if c := e.entry; c != nil {
@@ -87,12 +95,19 @@ func (e *goEngine) run(input, output []float64, n int) error {
 			step(w, rows)
 		}
 		if c := e.exit; c != nil {
-			sgemm.Restore(to, c.singles.rows(w, rows), c.first, c.second)
+			sgemm.Restore(to, c.singles.rows(w, rows), e.output.width, c.first[:width], c.second)
 		} else {
-			copy(to, e.output.rows(w, rows))
+			keepLeading(to, e.output.rows(w, rows), e.output.width, width)
 		}
 	}
 	return nil
 }
 
 func (e *goEngine) close() error { return nil }
+
+// keepLeading copies the first width numbers of each whole row.
+func keepLeading(to, from []float64, whole, width int) {
+	for r := range len(from) / whole {
+		copy(to[r*width:][:width], from[r*whole:])
+	}
+}

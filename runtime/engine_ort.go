@@ -5,6 +5,8 @@ package runtime
 import (
 	"cmp"
 	"os"
+	"slices"
+	"sync"
 
 	ort "github.com/yalue/onnxruntime_go"
 )
@@ -64,7 +66,29 @@ func newORTEngine(m *model) (engine, error) {
 	return &ortEngine{session, int64(m.info.Schema.InputSize()), int64(m.info.Schema.OutputSize())}, nil
 }
 
-func (e *ortEngine) run(input, output []float64, n int) error {
+func (e *ortEngine) run(input, output []float64, n, width int) error {
+	if width == int(e.out) {
+		return e.runWhole(input, output, n)
+	}
+	room := wholeRows.Get().(*[]float64)
+	defer wholeRows.Put(room)
+	*room = slices.Grow((*room)[:0], maxBatch*int(e.out))
+	for ; n > 0; n -= maxBatch {
+		rows := min(n, maxBatch)
+		whole := (*room)[:rows*int(e.out)]
+		if err := e.runWhole(input, whole, rows); err != nil {
+			return err
+		}
+		keepLeading(output, whole, int(e.out), width)
+		input, output = input[rows*int(e.in):], output[rows*width:]
+	}
+	return nil
+}
+
+// wholeRows holds memory for output rows of which only a part is wanted.
+var wholeRows = sync.Pool{New: func() any { return new([]float64) }}
+
+func (e *ortEngine) runWhole(input, output []float64, n int) error {
 	for ; n > 0; n -= maxBatch {
 		rows := int64(min(n, maxBatch))
 		if err := e.runBatch(input[:rows*e.in], output[:rows*e.out], rows); err != nil {

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -248,6 +249,25 @@ func (b *builder) check(file []byte, want term, opt Options) error {
 		if !(math.Abs(got[i]-v) <= tolerance*largest) {
 			return fmt.Errorf("output %d is %v, want %v", i, got[i], v)
 		}
+	}
+	return b.checkLeading(n, got)
+}
+
+// checkLeading holds every width of AppendLeading to the start of the whole rows.
+func (b *builder) checkLeading(n *Network, whole []float64) error {
+	input := slices.Concat(b.terms[0].rows...)
+	size := n.Info().Schema.OutputSize()
+	for width := 1; width <= size; width++ {
+		must(n.Run(make([]float64, len(input)))) // so that no right answer is left in the engine's memory
+		got := must(n.AppendLeading(nil, input, width))
+		for r := range b.terms[0].rows {
+			if want := whole[r*size:][:width]; !slices.Equal(got[r*width:][:width], want) {
+				return fmt.Errorf("row %d begins %v, want %v", r, got[r*width:][:width], want)
+			}
+		}
+	}
+	if _, err := n.AppendLeading(nil, input, size+1); !errors.Is(err, ErrInvalid) {
+		return fmt.Errorf("too wide a row gives %w", err)
 	}
 	return nil
 }

@@ -103,7 +103,7 @@ func FuzzModel(f *testing.F) {
 			t.Fatal(err)
 		}
 		schema := m.info.Schema
-		if err := e.run(make([]float64, 2*schema.InputSize()), make([]float64, 2*schema.OutputSize()), 2); err != nil {
+		if err := e.run(make([]float64, 2*schema.InputSize()), make([]float64, 2*schema.OutputSize()), 2, schema.OutputSize()); err != nil {
 			t.Fatalf("an accepted model for %v does not run: %v", schema, err)
 		}
 	})

@@ -42,10 +42,10 @@ type Options struct {
 	Backend Backend
 }
 
-// An engine runs a checked model on n rows laid end to end, and stores their
-// outputs likewise. It is safe for concurrent use.
+// An engine runs a checked model on n rows laid end to end, and stores the first
+// width numbers of their outputs likewise. It is safe for concurrent use.
 type engine interface {
-	run(input, output []float64, n int) error
+	run(input, output []float64, n, width int) error
 	close() error
 }
 
@@ -145,6 +145,15 @@ func (n *Network) Run(input []float64) ([]float64, error) { return n.AppendRun(n
 
 // AppendRun is [Network.Run] that appends the output rows to a slice, whose memory a caller can then use again.
 func (n *Network) AppendRun(output, input []float64) ([]float64, error) {
+	return n.AppendLeading(output, input, n.info.Schema.OutputSize())
+}
+
+// AppendLeading is [Network.AppendRun] for only the first width numbers of each output row.
+// In Go that saves the work of the later heads.
+func (n *Network) AppendLeading(output, input []float64, width int) ([]float64, error) {
+	if whole := n.info.Schema.OutputSize(); width < 1 || width > whole {
+		return nil, invalid("%s gives rows of %d numbers, and %d were asked for", n.name, whole, width)
+	}
 	if err := n.checkInput(input); err != nil {
 		return nil, err
 	}
@@ -154,9 +163,9 @@ func (n *Network) AppendRun(output, input []float64) ([]float64, error) {
 		return nil, fmt.Errorf("%s: the network is closed", n.name)
 	}
 	rows := len(input) / n.info.Schema.InputSize()
-	before, size := len(output), rows*n.info.Schema.OutputSize()
+	before, size := len(output), rows*width
 	output = slices.Grow(output, size)[:before+size]
-	if err := n.engine.run(input, output[before:], rows); err != nil {
+	if err := n.engine.run(input, output[before:], rows, width); err != nil {
 		return nil, invalid("%s: the %s back end cannot run it (%w); train or export it again", n.name, n.info.Backend, err)
 	}
 	return output, nil

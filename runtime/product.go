@@ -23,17 +23,19 @@ type weightsKey struct {
 }
 
 // A multiplier sets the first rows of the block y to x·w + bias, and rectifies
-// them if asked. The bias is a whole row.
-type multiplier[T float] func(y, x []T, rows int, w weights[T], bias []T, rectify bool)
+// them if asked. The bias is a whole row. Only the first columns are wanted.
+type multiplier[T float] func(y, x []T, rows, columns int, w weights[T], bias []T, rectify bool)
 
-func multiplySingles(y, x []float32, rows int, w weights[float32], bias []float32, rectify bool) {
+func multiplySingles(y, x []float32, rows, columns int, w weights[float32], bias []float32, rectify bool) {
 	// With a whole tile, a row gives the same bits in a batch of any size. The
 	// rows added hold stale numbers, and nothing reads what comes of them.
 	tileRows, _ := sgemm.Tile()
-	sgemm.Product{M: max(rows, tileRows), N: w.columns, K: w.rows, A: x, B: w.numbers, Bias: bias, Rectify: rectify}.Into(y)
+	product := sgemm.Product{M: max(rows, tileRows), N: w.columns, K: w.rows, A: x, B: w.numbers, Bias: bias, Rectify: rectify}
+	product.Unwanted = w.columns - columns
+	product.Into(y)
 }
 
-func multiplyDoubles(y, x []float64, rows int, w weights[float64], bias []float64, rectify bool) {
+func multiplyDoubles(y, x []float64, rows, _ int, w weights[float64], bias []float64, rectify bool) {
 	for r := range rows {
 		copy(y[r*w.columns:], bias)
 	}
@@ -96,9 +98,14 @@ func (c *compiler[T]) product(n node, rectify bool, multiply multiplier[T]) []st
 	if w.columns > out.width {
 		padded = c.allocate(w.columns)
 	}
+	isLast := n.out == c.last
 	steps := []step{func(ws *workspace, rows int) {
+		columns := w.columns
+		if isLast {
+			columns = ws.width
+		}
 		y := padded.rows(ws, blockRows)
-		multiply(y, x.rows(ws, blockRows), rows, w, bias, rectify && dense)
+		multiply(y, x.rows(ws, blockRows), rows, columns, w, bias, rectify && dense)
 		if padded.width > out.width {
 			cut := out.rows(ws, rows)
 			for r := range rows {

@@ -37,6 +37,8 @@ type compiler[T float] struct {
 	matrices map[*value]matrix[T]
 	weights  map[weightsKey]weights[T]
 	padding  int // zeros added to weights so far
+	// last is the value that becomes the output number for number, or nil.
+	last *value
 }
 
 func newCompiler[T float](arena func(*workspace) []T) *compiler[T] {

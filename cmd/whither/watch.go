@@ -12,8 +12,8 @@ import (
 
 	"github.com/whither-infer/whither/internal/wording"
 	"github.com/whither-infer/whither/models"
-	"github.com/whither-infer/whither/runtime"
 	"github.com/whither-infer/whither/models/learn"
+	"github.com/whither-infer/whither/runtime"
 )
 
 type watchFlags struct {

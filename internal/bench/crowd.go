@@ -3,75 +3,139 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
-	"encoding/json"
+	"cmp"
 	"fmt"
-	"io"
-	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/whither-infer/whither/models"
 	"github.com/whither-infer/whither/models/tracks"
+	"github.com/whither-infer/whither/runtime"
 )
 
 // crowdEnv may name a folder with past.csv and later.csv, whose rows come in frames.
-// A site.yaml in it is used in place of one fitted to the past.
 const crowdEnv = "WHITHER_CROWD"
 
-// crowdSite returns the scenario's path and a reader of the folder's tracks, or "" if there is no folder.
-func (b *bench) crowdSite() (scenario string, read func(name string) []tracks.Track) {
+// crowdFile returns the path of a file in the crowd's folder, or "" if there is no folder.
+func crowdFile(name string) string {
 	dir := os.Getenv(crowdEnv)
 	if dir == "" {
 		row("a real crowd", "not run: set %s to a folder with past.csv and later.csv", crowdEnv)
-		return "", nil
+		return ""
 	}
-	scenario = filepath.Join(dir, "site.yaml")
-	if _, err := os.Stat(scenario); err != nil {
-		if scenario = b.path("crowd.yaml"); !b.made[scenario] {
-			b.whither("fit", "--tracks", filepath.Join(dir, "past.csv"), "-o", scenario)
-			b.made[scenario] = true
+	return filepath.Join(dir, name)
+}
+
+func readTracks(file string) []tracks.Track {
+	return must(tracks.Read(file, tracks.Options{})).Tracks
+}
+
+// crowdSite returns the path of the crowd's scenario, as a build fits it.
+func (b *bench) crowdSite(by build) string {
+	scenario := b.path(by.name + " crowd.yaml")
+	if !b.made[scenario] {
+		b.fitCrowd(by)
+	}
+	return scenario
+}
+
+func (b *bench) fitCrowd(by build) result {
+	scenario := b.path(by.name + " crowd.yaml")
+	b.made[scenario] = true
+	return execute(nil, by.file, "fit", "--tracks", crowdFile("past.csv"), "-o", scenario)
+}
+
+// fit times the command of that name, on the tutorial and on a real crowd.
+func (b *bench) fit() {
+	const tries = 5
+	for _, by := range b.builds() {
+		runs := make([]result, tries)
+		for i := range runs {
+			scenario := b.path(fmt.Sprint(by.name, " station ", i, ".yaml"))
+			runs[i] = execute(nil, by.file, "fit", "--tracks", "examples/tutorial/past.csv", "--map", "examples/tutorial/station.geojson", "-o", scenario)
 		}
+		slices.SortFunc(runs, func(a, b result) int { return cmp.Compare(a.seconds, b.seconds) })
+		b.cost("the tutorial, "+by.name, runs[tries/2])
 	}
-	return scenario, func(name string) []tracks.Track {
-		return must(tracks.Read(filepath.Join(dir, name), tracks.Options{})).Tracks
+	if crowdFile("past.csv") == "" {
+		return
 	}
+	for _, by := range b.builds() {
+		b.cost("a real crowd, "+by.name, b.fitCrowd(by))
+	}
+}
+
+// A load is a run of frames.
+type load struct {
+	people, frames int
+	forecast       float64
+	backend        string
 }
 
 // crowd times frames at an HTTP client, from the first byte sent to the last received.
 func (b *bench) crowd() {
-	scenario, read := b.crowdSite()
-	if scenario == "" {
+	file := crowdFile("later.csv")
+	if file == "" {
 		return
 	}
-	const settling = 15 // frames, until the tracks have a past
-	later := read("later.csv")
-	for _, c := range []struct {
-		people, frames int
-		backend        string
-	}{{1000, 200, "auto"}, {10_000, 20, "auto"}, {1000, 50, "go"}} {
-		s := b.serve(scenario, "--backend", c.backend, "--max-framed", "100000")
-		next, seconds := throng(later, c.people), []float64{}
-		for n := range settling + c.frames {
-			body, began := encodeFrame(next(), 4), time.Now()
-			answer := s.call("/v1/rows", body)
-			if n >= settling {
-				seconds = append(seconds, time.Since(began).Seconds())
-			}
-			if answered := bytes.Count(answer, []byte(`"forecast"`)); answered < c.people*99/100 {
-				check(fmt.Errorf("only %d of %d were answered: %.300s", answered, c.people, answer))
-			}
+	later := readTracks(file)
+	loads := []load{
+		{people: 1000, frames: 200, forecast: 4, backend: "auto"},
+		{people: 10_000, frames: 30, forecast: 4, backend: "auto"},
+		{people: 1000, frames: 200, forecast: 4, backend: "go"},
+		{people: 1000, frames: 200, backend: "go"},
+	}
+	if _, err := runtime.LoadLibrary(""); err == nil {
+		loads = append(loads, load{people: 1000, frames: 200, forecast: 4, backend: "onnxruntime"})
+	}
+	for _, l := range loads {
+		for _, by := range b.builds() {
+			b.timeFrames(by, l, later)
 		}
-		median, worst := quantile(0.5, seconds), quantile(0.99, seconds)
-		row(fmt.Sprintf("a frame of %d, back end %s", c.people, c.backend), "median %.1f ms, %.2f plain plans; 99th percentile %.1f ms, %.2f; %.0f MB",
-			1e3*median, median/b.plain, 1e3*worst, worst/b.plain, s.metric("process_resident_memory_bytes")/1e6)
-		s.stop()
+	}
+}
+
+func (b *bench) timeFrames(by build, l load, all []tracks.Track) {
+	const settling = 15 // frames, until the tracks have a past
+	s := serve(by.file, b.crowdSite(by), "--backend", l.backend, "--max-framed", "100000")
+	defer s.stop()
+	megabytes := func() float64 { return s.metric("process_resident_memory_bytes") / 1e6 }
+
+	next := throng(all, l.people)
+	var seconds []float64
+	var halfway float64
+	for n := range settling + l.frames {
+		body := encodeFrame(next(), l.forecast)
+		began := time.Now()
+		answer := s.call("/v1/rows", body)
+		if n >= settling {
+			seconds = append(seconds, time.Since(began).Seconds())
+		}
+		checkAnswered(answer, l)
+		if n == settling+l.frames/2 {
+			halfway = megabytes()
+		}
+	}
+
+	median := quantile(0.5, seconds)
+	worst := quantile(0.99, seconds)
+	row(fmt.Sprintf("%d people, %g s ahead, %s, %s", l.people, l.forecast, l.backend, by.name),
+		"median %.1f ms, %.2f plain plans; 99th percentile %.1f ms, %.2f× that; %.0f MB halfway and %.0f at the end",
+		1e3*median, median/b.plain, 1e3*worst, worst/median, halfway, megabytes())
+}
+
+func checkAnswered(answer []byte, l load) {
+	key := `"destinations"`
+	if l.forecast > 0 {
+		key = `"forecast"`
+	}
+	if answered := bytes.Count(answer, []byte(key)); answered < l.people*99/100 {
+		check(fmt.Errorf("only %d of %d were answered: %.300s", answered, l.people, answer))
 	}
 }
 
@@ -103,45 +167,8 @@ func encodeFrame(rows []models.FrameRow, forecast float64) []byte {
 	for i, r := range rows {
 		texts[i] = fmt.Sprintf(`{"id": %q, "t": %.3f, "x": %g, "y": %g}`, r.ID, r.Row.T, r.Row.X, r.Row.Y)
 	}
+	if forecast == 0 {
+		return fmt.Appendf(nil, `{"rows": [%s]}`, strings.Join(texts, ", "))
+	}
 	return fmt.Appendf(nil, `{"rows": [%s], "forecast": %g}`, strings.Join(texts, ", "), forecast)
-}
-
-// service is a running whither serve.
-type service struct {
-	url     string
-	command *exec.Cmd
-}
-
-func (b *bench) serve(args ...string) service {
-	command := exec.Command(b.path("whither"), append([]string{"serve", "--addr", "127.0.0.1:0", "--json", "--quiet"}, args...)...)
-	command.Stderr = os.Stderr
-	stdout := must(command.StdoutPipe())
-	check(command.Start())
-	var announced struct{ URL string }
-	check(json.Unmarshal(must(bufio.NewReader(stdout).ReadBytes('\n')), &announced))
-	return service{announced.URL, command}
-}
-
-func (s service) stop() {
-	check(s.command.Process.Signal(os.Interrupt))
-	check(s.command.Wait())
-}
-
-// call makes a POST, or with no body a GET.
-func (s service) call(path string, body []byte) []byte {
-	method := http.MethodPost
-	if body == nil {
-		method = http.MethodGet
-	}
-	response, err := http.DefaultClient.Do(must(http.NewRequest(method, s.url+path, bytes.NewReader(body))))
-	check(err)
-	answer := must(io.ReadAll(response.Body))
-	if check(response.Body.Close()); response.StatusCode != http.StatusOK {
-		check(fmt.Errorf("%s: %s", path, answer))
-	}
-	return answer
-}
-
-func (s service) metric(name string) float64 {
-	return must(strconv.ParseFloat(string(regexp.MustCompile(`(?m)^` + name + ` (.*)`).FindSubmatch(s.call("/metrics", nil))[1]), 64))
 }

@@ -84,14 +84,16 @@ func (r recording) rates() []float64 {
 
 // replay sends all of a file to the service, and judges its flows, its answers and its memory.
 func (b *bench) replay() {
-	scenario, read := b.crowdSite()
-	if scenario == "" {
+	if crowdFile("past.csv") == "" {
 		return
 	}
+	own := b.builds()[0]
+	scenario := b.crowdSite(own)
 	site := must(must(models.Load(scenario)).Compile())
 	destinations := site.Scenario().Destinations
-	rates, later := newRecording(read("past.csv"), destinations).rates(), newRecording(read("later.csv"), destinations)
-	s := b.serve(scenario)
+	rates := newRecording(readTracks(crowdFile("past.csv")), destinations).rates()
+	later := newRecording(readTracks(crowdFile("later.csv")), destinations)
+	s := serve(own.file, scenario)
 	defer s.stop()
 	var cases, covered, width, ourError, rivalError float64
 	var gaps []float64

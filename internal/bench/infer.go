@@ -67,7 +67,7 @@ func (b *bench) infer() {
 		{"meeting-late", 20, 20, true}, {"parting", 20, 5, false}, {"belief", 5, 5, true},
 	} {
 		var base runs
-		if build := os.Getenv("WHITHER_BASE"); build != "" {
+		if build := os.Getenv(baseEnv); build != "" {
 			base = inferWith(build, c.baseSeeds, c.name)
 		}
 		alone := inferWith(b.path("whither"), c.seeds, c.name)
@@ -83,7 +83,7 @@ func (b *bench) network() {
 	const requests = 200
 	for _, name := range []string{"one-door", "two-doors", "waypoint", "meeting-late"} {
 		sc, reference := must(models.Load(name)), must(models.LoadReference(name))
-		s := b.serve(name, "--proposal", b.proposal(name))
+		s := serve(b.path("whither"), name, "--proposal", b.proposal(name))
 		var seconds, kls []float64
 		for seed := range requests {
 			body := must(json.Marshal(struct {

@@ -37,7 +37,8 @@ type part struct {
 var parts = []part{
 	{"planner", (*bench).planner}, {"training", (*bench).training}, {"infer", (*bench).infer},
 	{"network", (*bench).network}, {"ragged", (*bench).ragged}, {"site", (*bench).site},
-	{"scaling", (*bench).scaling}, {"files", (*bench).files}, {"live", (*bench).live}, {"crowd", (*bench).crowd}, {"replay", (*bench).replay},
+	{"scaling", (*bench).scaling}, {"files", (*bench).files}, {"live", (*bench).live},
+	{"fit", (*bench).fit}, {"crowd", (*bench).crowd}, {"replay", (*bench).replay},
 }
 
 func main() {
@@ -57,14 +58,29 @@ func main() {
 	defer func() { check(os.RemoveAll(b.dir)) }()
 	execute(nil, "go", "build", "-o", b.path("whither"), "./cmd/whither")
 	execute(nil, "cc", "-O3", "-march=native", "-o", b.path("plain"), "planner/testdata/plain_planner.c", "-lm")
-	b.plain = execute(queries(), b.path("plain"), "1").number("ms per plan") / 1e3
-	fmt.Printf("One plain plan takes %.1f ms. There are %d cores.\n", 1e3*b.plain, runtime.NumCPU())
+	fmt.Printf("There are %d cores.\n", runtime.NumCPU())
 	for _, p := range parts {
 		if len(os.Args) == 1 || slices.Contains(os.Args[1:], p.name) {
-			fmt.Printf("\n%s\n", p.name)
+			// A virtual core's speed drifts, so each part has its own measure of it.
+			b.plain = execute(queries(), b.path("plain"), "1").number("ms per plan") / 1e3
+			fmt.Printf("\n%s: one plain plan takes %.1f ms\n", p.name, 1e3*b.plain)
 			p.run(b)
 		}
 	}
+}
+
+// baseEnv may name an earlier build of whither, to time beside this one.
+const baseEnv = "WHITHER_BASE"
+
+// A build is a program to time.
+type build struct{ name, file string }
+
+func (b *bench) builds() []build {
+	all := []build{{name: "this build", file: b.path("whither")}}
+	if file := os.Getenv(baseEnv); file != "" {
+		all = append(all, build{name: "base", file: file})
+	}
+	return all
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }

@@ -19,11 +19,12 @@ func Standardise(y []float32, x, mean, scale []float64) {
 	}
 }
 
-// Restore sets each row of y to x·scale + shift, which it computes in float64. A row is as long as scale.
-func Restore(y []float64, x []float32, scale, shift []float64) {
+// Restore sets each row of y to x·scale + shift, which it computes in float64. A row of y is as long as scale,
+// and one of x has a width that may be more.
+func Restore(y []float64, x []float32, width int, scale, shift []float64) {
 	n := len(scale)
 	shift = shift[:n]
-	for ; len(x) > 0; x, y = x[n:], y[n:] {
+	for ; len(x) > 0; x, y = x[width:], y[n:] {
 		from, to := x[:n], y[:n]
 		if hasAVX2 && n >= leastVector {
 			restoreRow(&to[0], &from[0], &scale[0], &shift[0], n)

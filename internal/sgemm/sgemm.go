@@ -22,6 +22,8 @@ type Product struct {
 	Bias []float32
 	// Rectify replaces negative results with zero.
 	Rectify bool
+	// Unwanted is how many of C's last columns the caller will not read. They may be left as they are.
+	Unwanted int
 }
 
 // HasVector reports whether this processor and build have a vector kernel.
@@ -52,9 +54,10 @@ func (p Product) portable(c []float32) {
 	if p.TransposeA {
 		transpose, a = blas.Trans, blas32.General{Rows: p.K, Cols: p.M, Stride: p.M, Data: p.A}
 	}
+	wanted := p.N - p.Unwanted
 	blas32.Gemm(transpose, blas.NoTrans, 1, a,
-		blas32.General{Rows: p.K, Cols: p.N, Stride: p.N, Data: p.B}, 1,
-		blas32.General{Rows: p.M, Cols: p.N, Stride: p.N, Data: c})
+		blas32.General{Rows: p.K, Cols: wanted, Stride: p.N, Data: p.B}, 1,
+		blas32.General{Rows: p.M, Cols: wanted, Stride: p.N, Data: c})
 	if p.Rectify {
 		for i, v := range c {
 			c[i] = max(v, 0)

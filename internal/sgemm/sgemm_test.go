@@ -41,11 +41,15 @@ func TestBothKernelsMatchTheDefinition(t *testing.T) {
 		if rng.IntN(2) == 0 {
 			p.Bias = random(p.N)
 		}
+		p.Unwanted = rng.IntN(2) * rng.IntN(p.N)
 		for name, kernel := range map[string]func([]float32){"chosen": p.Into, "portable": p.portable} {
 			c := random(p.M*p.N + 1)
 			guard := c[p.M*p.N]
 			kernel(c)
 			for i, got := range c[:p.M*p.N] {
+				if i%p.N >= p.N-p.Unwanted {
+					continue
+				}
 				if want := p.entry(i/p.N, i%p.N); !(math.Abs(float64(got)-want) < 1e-4) {
 					t.Fatalf("%s, %d×%d×%d: entry %d is %v, want %v", name, p.M, p.N, p.K, i, got, want)
 				}
@@ -103,7 +107,7 @@ func TestConversionsGiveTheBitsOfTheirFormulas(t *testing.T) {
 		x, a, b := random(rows*n), random(n), random(n)
 		narrow, wide := make([]float32, rows*n+1), make([]float64, rows*n+1)
 		Standardise(narrow, x, a, b)
-		Restore(wide, narrow[:rows*n], a, b)
+		Restore(wide, narrow[:rows*n], n, a, b)
 		for i := range x {
 			if narrow[i] != float32((x[i]-a[i%n])/b[i%n]) || wide[i] != float64(float64(narrow[i])*a[i%n])+b[i%n] {
 				t.Fatalf("width %d: entry %d is %v, and then %v", n, i, narrow[i], wide[i])

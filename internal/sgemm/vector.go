@@ -31,9 +31,10 @@ func (p Product) vector(c []float32) bool {
 		floor = 0
 	}
 
+	wanted := p.N - p.Unwanted
 	doubled := 0 // columns
 	if hasWideTile && p.M >= wideRows {
-		doubled = p.N - p.N%doubleColumns
+		doubled = wanted - wanted%doubleColumns
 	}
 	// A last tile that would overhang moves back, and recomputes a few entries.
 	for j := 0; j < doubled; j += doubleColumns {
@@ -43,7 +44,7 @@ func (p Product) vector(c []float32) bool {
 			doubleTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
 		}
 	}
-	for j := doubled; j < p.N; j += tileColumns {
+	for j := doubled; j < wanted; j += tileColumns {
 		j := min(j, p.N-tileColumns)
 		bias := p.biasOf(j, tileColumns)
 		i := 0

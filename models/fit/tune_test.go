@@ -56,7 +56,7 @@ func outputOf(t *testing.T, m *train.Model) []float64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	output, err := network.AppendRun(nil, make([]float64, people.RouteSchema().InputSize()))
+	output, err := network.AppendLeading(nil, make([]float64, people.RouteSchema().InputSize()), people.RouteSchema().OutputSize())
 	if err != nil {
 		t.Fatal(err)
 	}

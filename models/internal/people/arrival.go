@@ -14,7 +14,7 @@ func (b *Belief) arrivalAt(k int) logTimes {
 	}
 
 	h := &b.version().heads
-	head := b.route[k*routeOutputs+1:][:arrivalOutputs]
+	head := b.route[k*b.routeWidth+1:][:arrivalOutputs]
 	base := h.logTime(b.left(k))
 	first := 1 / (1 + fastmath.Exp(head[1]-head[0]))
 	times[0] = normal{weight: first, mean: base + head[2], std: h.std(head[4])}

@@ -90,14 +90,35 @@ func (v *view) routeLength(ahead float64) float64 {
 
 // follow is the basis of the route network: the present velocity gives way to walking the route at the present pace.
 func (v *view) follow(route planner.Path, ahead float64) basis {
-	speed := v.pace() * v.length()
-	walk := route.Walk()
-	from := walk.To(speed * v.version().heads.coasting(ahead))
-	to := walk.To(speed * ahead)
-	aim := walk.To(max(speed, v.length()) * ahead)
+	f := v.follower(ahead)
+	return f.follow(route)
+}
 
-	b := v.coast(unit(aim.Sub(v.Here)), ahead)
-	b.base = b.base.Add(to.Sub(from))
-	b.size *= 1 - v.version().more.slowShrink*max(1-v.pace(), 0)
-	return b
+// follower is what the bases of all routes share at one time.
+type follower struct {
+	here  planner.Point
+	coast basis
+	// The person walks the stretch of a route between from and to, and faces the point at aim.
+	from, to, aim float64
+}
+
+func (v *view) follower(ahead float64) follower {
+	speed := v.pace() * v.length()
+	f := follower{
+		here:  v.Here,
+		coast: v.coast(planner.Point{}, ahead),
+		from:  speed * v.version().heads.coasting(ahead),
+		to:    speed * ahead,
+		aim:   max(speed, v.length()) * ahead,
+	}
+	f.coast.size *= 1 - v.version().more.slowShrink*max(1-v.pace(), 0)
+	return f
+}
+
+func (f *follower) follow(route planner.Path) basis {
+	walk := route.Walk()
+	from := walk.To(f.from)
+	to := walk.To(f.to)
+	aim := walk.To(f.aim)
+	return basis{base: f.coast.base.Add(to.Sub(from)), axis: unit(aim.Sub(f.here)), size: f.coast.size}
 }

@@ -26,10 +26,6 @@ func (b *Belief) routeTo(k int) planner.Path {
 	return b.routes[k]
 }
 
-func (b *Belief) routeHead(k, knot int) []float64 {
-	return b.route[k*routeOutputs+1+arrivalOutputs+knot*routeKnotSize:][:routeKnotSize]
-}
-
 // position is the density of the position at some time.
 type position struct {
 	// The first fromRoute components are the route network's, and the rest the habit network's.
@@ -110,9 +106,10 @@ func (b *Belief) appendRouteParts(parts []component, ahead float64) (_ []compone
 		b.site.fields.routes(b.Here, untraced, b.site.Candidates, b.routeLength(b.routeSpan), b.routes)
 	}
 
+	follower := b.follower(ahead)
 	for k, s := range stays {
 		if s.here > least {
-			basis := b.follow(b.routeTo(k), ahead)
+			basis := follower.follow(b.routeTo(k))
 			parts = h.appendComponents(parts, basis, b.routeHead(k, earlier), s.here-u*s.lasting)
 			parts = h.appendComponents(parts, basis, b.routeHead(k, later), u*s.lasting)
 		}

@@ -12,9 +12,9 @@ import (
 	"github.com/whither-infer/whither/planner"
 )
 
-// Runner maps input rows, laid end to end, to output rows. It is safe for concurrent use.
+// Runner maps input rows, laid end to end, to the first width numbers of their output rows. It is safe for concurrent use.
 type Runner interface {
-	AppendRun(output, input []float64) ([]float64, error)
+	AppendLeading(output, input []float64, width int) ([]float64, error)
 }
 
 // Predictor answers for people on a site. It is safe for concurrent use.
@@ -25,6 +25,18 @@ type Predictor struct {
 	Habit Runner // or nil
 	// Factors, if not nil, multiply the candidates' probabilities.
 	Factors []float64
+
+	// skipped is how many of the route network's last knots are computed only for someone who turns out to need them.
+	skipped int
+}
+
+// Expect says that few will be asked about more than some seconds ahead. That saves time, and changes no answer.
+func (p *Predictor) Expect(seconds float64) {
+	p.skipped = knotCount
+	if seconds > 0 {
+		_, later, _ := p.version().heads.blend(seconds/p.Tempo, knotCount)
+		p.skipped -= later + 1
+	}
 }
 
 // Belief is the answer for one person.
@@ -36,6 +48,10 @@ type Belief struct {
 	// routeLogs and habitLogs are each network's logits.
 	routeLogs, habitLogs []float64
 	route, habit         []float64 // output rows
+	// routeWidth is that of a row of route, which may lack the later knots. The inputs can give those.
+	routeWidth int
+	inputs     []float64
+	err        error // from doing so
 	// arrivals and routes are filled as they are needed.
 	arrivals   [][routeComponents]normal
 	routes     []planner.Path
@@ -75,7 +91,11 @@ func (p *Predictor) Predict(ctx context.Context, people []Seen, workers int, vis
 					return err
 				}
 				for i := range c.beliefs {
-					visit(first+i, &c.beliefs[i])
+					b := &c.beliefs[i]
+					visit(first+i, b)
+					if b.err != nil {
+						return b.err
+					}
 				}
 			}
 			return ctx.Err()
@@ -101,21 +121,25 @@ func (p *Predictor) believe(c *chunk, people []Seen) error {
 		}
 	}
 
-	route, err := run(p.Route, &c.routeOut, c.route, len(people)*n*routeOutputs)
+	width := routeOutputs - p.skipped*routeKnotSize
+	route, err := run(p.Route, &c.routeOut, c.route, len(people)*n, width)
 	if err != nil {
 		return err
 	}
 	habitOutputs := n + p.HabitKnots*habitKnotSize
-	habit, err := run(p.Habit, &c.habitOut, c.habit, len(people)*habitOutputs)
+	habit, err := run(p.Habit, &c.habitOut, c.habit, len(people), habitOutputs)
 	if err != nil {
 		return err
 	}
 
+	inputs := len(c.route) / len(people)
 	for i := range c.beliefs {
 		b := &c.beliefs[i]
-		b.route = route[i*n*routeOutputs:][:n*routeOutputs]
+		b.inputs = c.route[i*inputs:][:inputs]
+		b.route = route[i*n*width:][:n*width]
+		b.routeWidth = width
 		for k := range n {
-			b.routeLogs[k] += b.route[k*routeOutputs]
+			b.routeLogs[k] += b.route[k*width]
 		}
 		if habit != nil {
 			row := habit[i*habitOutputs:][:habitOutputs]
@@ -136,6 +160,7 @@ func (b *Belief) reset(p *Predictor, person *Seen) {
 	b.routeLogs = resized(b.routeLogs, len(p.Candidates))
 	b.arrivals = resized(b.arrivals, len(p.Candidates))
 	clear(b.arrivals)
+	b.err = nil
 	b.habit = nil
 	b.habitLogs = nil
 	b.routeSpan = 0
@@ -143,17 +168,30 @@ func (b *Belief) reset(p *Predictor, person *Seen) {
 	b.look(p.Site, person)
 }
 
+// routeHead returns a candidate's head for a knot, and runs the network again if that was skipped.
+func (b *Belief) routeHead(k, knot int) []float64 {
+	first := 1 + arrivalOutputs + knot*routeKnotSize
+	if first >= b.routeWidth {
+		n := len(b.Probabilities)
+		b.route = make([]float64, n*routeOutputs) // which are zeros after an error
+		b.routeWidth = routeOutputs
+		memory := b.route
+		_, b.err = run(b.predictor.Route, &memory, b.inputs, n, routeOutputs)
+	}
+	return b.route[k*b.routeWidth+first:][:routeKnotSize]
+}
+
 // run reuses some memory for the output. It returns nil for a nil network.
-func run(network Runner, memory *[]float64, input []float64, want int) ([]float64, error) {
+func run(network Runner, memory *[]float64, input []float64, rows, width int) ([]float64, error) {
 	if network == nil {
 		return nil, nil
 	}
-	output, err := network.AppendRun((*memory)[:0], input)
+	output, err := network.AppendLeading((*memory)[:0], input, width)
 	*memory = output
 	if err != nil {
 		return nil, err
 	}
-	if len(output) != want {
+	if want := rows * width; len(output) != want {
 		return nil, fmt.Errorf("the network gave %d numbers where %d are needed", len(output), want)
 	}
 	return output, nil

@@ -58,7 +58,7 @@ func (s *Site) InsideChances(ctx context.Context, agents []ask.Agent, after []fl
 	for i := range chances {
 		chances[i] = make([]float64, len(s.Watch.Areas))
 	}
-	_, err := s.believe(ctx, agents, opt, func(i int, p prediction) {
+	_, err := s.believe(ctx, agents, opt, anyTime, func(i int, p prediction) {
 		tally := tallies.Get().(*area.Tally)
 		defer tallies.Put(tally)
 		tally.Reset(s.Watch, p.Here, people.FanSize)

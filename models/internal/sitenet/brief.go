@@ -13,7 +13,7 @@ import (
 // claims is nil, or has an entry for each too. Those that are not nil get the answer's chances and forecast.
 func (s *Site) Briefs(ctx context.Context, agents []ask.Agent, opt ask.Options, claims []*marks.Claim) (briefs []answer.Brief, errs []error, err error) {
 	briefs = make([]answer.Brief, len(agents))
-	errs, err = s.believe(ctx, agents, opt, func(i int, p prediction) {
+	errs, err = s.believe(ctx, agents, opt, s.briefsAhead(opt), func(i int, p prediction) {
 		briefs[i] = p.brief(agents[i], opt)
 		if claims != nil && claims[i] != nil {
 			p.fill(claims[i], briefs[i].Forecast)
@@ -23,6 +23,15 @@ func (s *Site) Briefs(ctx context.Context, agents []ask.Agent, opt ask.Options, 
 		return nil, nil, err
 	}
 	return briefs, errs, nil
+}
+
+// briefsAhead returns for how many seconds ahead briefs need positions.
+func (s *Site) briefsAhead(opt ask.Options) float64 {
+	forecast := opt.Forecast.Seconds()
+	if len(opt.ForecastTimes) > 0 || s.Watch.Horizon(forecast) > 0 {
+		return anyTime
+	}
+	return forecast
 }
 
 func (b prediction) brief(a ask.Agent, opt ask.Options) answer.Brief {
@@ -48,7 +57,7 @@ func (s *Site) ArrivalChances(ctx context.Context, agents []ask.Agent, within []
 	for i := range chances {
 		chances[i] = make([]float64, len(s.Prior))
 	}
-	_, err := s.believe(ctx, agents, opt, func(i int, p prediction) {
+	_, err := s.believe(ctx, agents, opt, 0, func(i int, p prediction) {
 		for place := range p.shares {
 			chances[i][place] = p.arrives(place, max(within[i], 0))
 		}

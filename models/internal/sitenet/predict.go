@@ -3,6 +3,7 @@ package sitenet
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	goruntime "runtime"
 	"slices"
@@ -31,7 +32,7 @@ func (s *Site) Answer(ctx context.Context, queries []ask.Query, opt ask.Options,
 		for i, q := range group {
 			agents[i] = q.Agents[0]
 		}
-		errs, err := s.believe(ctx, agents, opt, func(i int, b prediction) {
+		errs, err := s.believe(ctx, agents, opt, anyTime, func(i int, b prediction) {
 			posteriors[i] = b.posterior(rand.New(rand.NewPCG(group[i].Seed, 0x9e7)), agents[i], opt)
 		})
 		if err != nil {
@@ -48,6 +49,9 @@ func (s *Site) Answer(ctx context.Context, queries []ask.Query, opt ask.Options,
 	return nil
 }
 
+// anyTime stands for all the times ahead that the networks know.
+const anyTime = math.MaxFloat64
+
 // prediction is the networks' answer for one walker, in the site's terms.
 type prediction struct {
 	*people.Belief
@@ -57,12 +61,14 @@ type prediction struct {
 }
 
 // believe calls visit, concurrently, for each agent that it does not refuse. It returns the error of each.
-func (s *Site) believe(ctx context.Context, agents []ask.Agent, opt ask.Options, visit func(i int, b prediction)) ([]error, error) {
+// Few of the visits should ask for positions more than some seconds ahead.
+func (s *Site) believe(ctx context.Context, agents []ask.Agent, opt ask.Options, ahead float64, visit func(i int, b prediction)) ([]error, error) {
 	predictor, table, backend, err := s.predictor(opt)
 	if err != nil {
 		return nil, err
 	}
 	defer goruntime.KeepAlive(s.tuned)
+	predictor.Expect(ahead)
 	seen, index, errs := s.seeAll(agents, opt.Workers)
 	return errs, predictor.Predict(ctx, seen, cmp.Or(opt.Workers, goruntime.GOMAXPROCS(0)), func(i int, b *people.Belief) {
 		visit(index[i], prediction{Belief: b, goalTable: table, owner: s, backend: backend})
