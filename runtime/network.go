@@ -50,7 +50,7 @@ type engine interface {
 }
 
 // maxBatch bounds the memory of one run, however many rows a caller brings.
-const maxBatch = 256
+const maxBatch = 512
 
 // A Network is a loaded proposal. It is safe for concurrent use.
 type Network struct {

@@ -36,7 +36,7 @@ func TestBothKernelsMatchTheDefinition(t *testing.T) {
 			}
 			return values
 		}
-		p := Product{M: 1 + rng.IntN(30), N: 1 + rng.IntN(70), K: 1 + rng.IntN(40), TransposeA: rng.IntN(2) == 0, Rectify: rng.IntN(2) == 0}
+		p := Product{M: 1 + rng.IntN(30), N: 1 + rng.IntN(120), K: 1 + rng.IntN(40), TransposeA: rng.IntN(2) == 0, Rectify: rng.IntN(2) == 0}
 		p.A, p.B = random(p.M*p.K), random(p.K*p.N)
 		if rng.IntN(2) == 0 {
 			p.Bias = random(p.N)
@@ -66,7 +66,7 @@ func TestVectorKernelsGiveTheSameBitsOnEveryProcessor(t *testing.T) {
 	if !hasVector {
 		t.Skip("there is no vector kernel here")
 	}
-	p := Product{M: 13, N: 52, K: 30} // which takes every kind of tile
+	p := Product{M: 13, N: 68, K: 30}
 	numbers := make([]float32, p.M*p.K+p.K*p.N+p.N)
 	for i := range numbers {
 		numbers[i] = float32(i*7919%201-100) / 37

@@ -19,6 +19,11 @@ func wideTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow
 //go:noescape
 func doubleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
 
+// tripleTile sets a 8×48 tile: c[i·width+j] = max(floor, bias[j] + Σₖ a[i·aRow+k·aStep]·b[k·width+j]).
+//
+//go:noescape
+func tripleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
+
 // standardiseRow sets y[j] = float32((x[j] − mean[j]) / scale[j]), for n of at least 4.
 //
 //go:noescape

@@ -11,10 +11,37 @@ import (
 
 var hasVector = cpu.X86.HasAVX2 && cpu.X86.HasFMA || runtime.GOARCH == "arm64" // which always has NEON
 
-// The AVX-512 tiles have wideRows, and tileColumns or doubleColumns. All tiles give the same bits.
-const wideRows, doubleColumns = 8, 2 * tileColumns
+// The AVX-512 tiles have wideRows, and up to mostVectors times tileColumns. All tiles give the same bits.
+const wideRows, mostVectors = 8, 3
 
-var noBias [doubleColumns]float32
+var noBias [mostVectors * tileColumns]float32
+
+// A kernel sets a tile of some rows and columns.
+type kernel struct {
+	rows, columns int
+	run           func(c, a, b, bias *float32, depth, aRow, aStep, width int, floor float32)
+}
+
+var (
+	narrowKernel = kernel{rows: tileRows, columns: tileColumns, run: tile}
+	wideKernels  = [mostVectors]kernel{
+		{rows: wideRows, columns: tileColumns, run: wideTile},
+		{rows: wideRows, columns: 2 * tileColumns, run: doubleTile},
+		{rows: wideRows, columns: 3 * tileColumns, run: tripleTile},
+	}
+)
+
+// kernelFor returns the fastest kernel for the next of some columns that are left.
+func (p *Product) kernelFor(left int) *kernel {
+	if !hasWideTile || p.M < wideRows {
+		return &narrowKernel
+	}
+	vectors := (left + tileColumns - 1) / tileColumns
+	if vectors == mostVectors+1 { // two halves are faster than a wide tile and a narrow one
+		vectors /= 2
+	}
+	return &wideKernels[min(vectors, mostVectors, p.N/tileColumns)-1]
+}
 
 // vector computes the product with AVX2 or NEON, and reports whether it could.
 func (p Product) vector(c []float32) bool {
@@ -31,30 +58,16 @@ func (p Product) vector(c []float32) bool {
 		floor = 0
 	}
 
-	wanted := p.N - p.Unwanted
-	doubled := 0 // columns
-	if hasWideTile && p.M >= wideRows {
-		doubled = wanted - wanted%doubleColumns
-	}
 	// A last tile that would overhang moves back, and recomputes a few entries.
-	for j := 0; j < doubled; j += doubleColumns {
-		bias := p.biasOf(j, doubleColumns)
-		for i := 0; i < p.M; i += wideRows {
-			i := min(i, p.M-wideRows)
-			doubleTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
+	for done, wanted := 0, p.N-p.Unwanted; done < wanted; {
+		k := p.kernelFor(wanted - done)
+		j := min(done, p.N-k.columns)
+		bias := p.biasOf(j, k.columns)
+		for i := 0; i < p.M; i += k.rows {
+			i := min(i, p.M-k.rows)
+			k.run(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
 		}
-	}
-	for j := doubled; j < wanted; j += tileColumns {
-		j := min(j, p.N-tileColumns)
-		bias := p.biasOf(j, tileColumns)
-		i := 0
-		for ; hasWideTile && i+wideRows <= p.M; i += wideRows {
-			wideTile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
-		}
-		for ; i < p.M; i += tileRows {
-			i := min(i, p.M-tileRows)
-			tile(&c[i*p.N+j], &p.A[i*aRow], &p.B[j], bias, p.K, aRow, aStep, p.N, floor)
-		}
+		done += k.columns
 	}
 	return true
 }

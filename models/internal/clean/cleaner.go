@@ -3,6 +3,7 @@ package clean
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/whither-infer/whither/models/internal/track"
 )
@@ -64,14 +65,25 @@ func NewCleaner(scale Scale) *Cleaner { return &Cleaner{scale: scale} }
 
 // Clone returns a cleaner that goes on independently of c.
 func (c *Cleaner) Clone() *Cleaner {
-	d := *c
+	d := spares.Get().(*Cleaner)
+	*d = *c
 	d.out = nil
 	d.cuts = nil
 	d.clock.behind = slices.Clone(c.clock.behind)
 	d.clock.bunch = slices.Clone(c.clock.bunch)
 	d.holds.repeats = slices.Clone(c.holds.repeats)
 	d.gate.rivalRows = slices.Clone(c.gate.rivalRows)
-	return &d
+	return d
+}
+
+// spares save a crowd, which clones every track's cleaner for every frame, a quarter of its garbage.
+var spares = sync.Pool{New: func() any { return new(Cleaner) }}
+
+// Discard gives up a cleaner that nothing will use again. It may be nil.
+func Discard(c *Cleaner) {
+	if c != nil {
+		spares.Put(c)
+	}
 }
 
 // forget makes the next row the first.

@@ -55,6 +55,7 @@ type Crowd struct {
 	opt Options
 	// frameTurn is held through a frame. Only its holder changes framed tracks' rows.
 	frameTurn turn
+	draftRoom []frameDraft // memory for its holder
 
 	mu       sync.Mutex
 	answerer Answerer

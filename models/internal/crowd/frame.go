@@ -8,6 +8,7 @@ import (
 
 	"github.com/whither-infer/whither/models/internal/answer"
 	"github.com/whither-infer/whither/models/internal/ask"
+	"github.com/whither-infer/whither/models/internal/clean"
 	"github.com/whither-infer/whither/models/internal/fault"
 	"github.com/whither-infer/whither/models/internal/marks"
 	"github.com/whither-infer/whither/models/warning"
@@ -63,6 +64,10 @@ func (c *Crowd) frame(ctx context.Context, rows []FrameRow, forecast time.Durati
 	if err != nil {
 		return Frame{}, err
 	}
+	defer func() {
+		clear(drafts)
+		c.draftRoom = drafts
+	}()
 	briefs, errs, err := c.answerDrafts(ctx, drafts, forecast)
 	if err != nil {
 		return Frame{}, err
@@ -128,7 +133,7 @@ func (c *Crowd) draftFrame(rows []FrameRow) ([]frameDraft, []Refused, error) {
 	}
 	f := drafting{
 		crowd:  c,
-		drafts: make([]frameDraft, 0, min(len(rows), c.opt.MaxFramed)),
+		drafts: slices.Grow(c.draftRoom[:0], min(len(rows), c.opt.MaxFramed)),
 		index:  make(map[string]int, len(rows)),
 		room:   c.opt.MaxFramed - c.framed.len(),
 	}
@@ -241,6 +246,7 @@ func (c *Crowd) commitFrame(drafts []frameDraft, answers []LiveBrief, forecast t
 		if d.isNew && c.find(m.id) == nil {
 			c.framed.add(d.track)
 		}
+		clean.Discard(m.intake.cleaner) // the draft has its own
 		c.keep(&d.draft)
 		if d.news && m.held() {
 			c.write(&d.draft, d.claim)

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/whither-infer/whither/planner"
 )
 
@@ -81,17 +83,15 @@ const (
 
 // worstLull returns the most surprising lull in marks that were all made on these spots.
 func (s *Spots) worstLull(marks []*mark) (worst lull) {
-	parts := make([]lull, len(marks))
+	totals := make([]float64, len(s.centres))
+	for _, m := range marks {
+		floats.Add(totals, m.expected)
+	}
 	for _, group := range s.neighbours {
-		clear(parts)
+		var total float64
 		for last, k := range group {
-			for i, m := range marks {
-				parts[i].expected += m.expected[k]
-				if k == m.spot {
-					parts[i].actual++
-				}
-			}
-			if l := s.lullAt(group[:last+1], marks, parts); l.surprise > worst.surprise {
+			total += totals[k]
+			if l := s.lullAt(group[:last+1], marks, total); l.surprise > worst.surprise {
 				worst = l
 			}
 		}
@@ -99,17 +99,23 @@ func (s *Spots) worstLull(marks []*mark) (worst lull) {
 	return worst
 }
 
-// lullAt looks back from the latest mark for the run with the greatest shortfall. parts has what each mark adds to a run at the group.
-func (s *Spots) lullAt(group []int, marks []*mark, parts []lull) lull {
+// lullAt looks back from the latest mark for the run with the greatest shortfall. All the marks expected a total at the group.
+func (s *Spots) lullAt(group []int, marks []*mark, total float64) lull {
 	var run, best lull
 	var shortfall, seconds float64
-	for i := len(marks) - 1; i >= 0; i-- {
+	// Once the arrivals make up for the total, no longer run can fall short.
+	for i := len(marks) - 1; i >= 0 && arrivalCost*float64(run.actual) < total; i-- {
+		m := marks[i]
 		run.tracks++
-		run.expected += parts[i].expected
-		run.actual += parts[i].actual
+		for _, k := range group {
+			run.expected += m.expected[k]
+			if k == m.spot {
+				run.actual++
+			}
+		}
 		if short := run.expected - arrivalCost*float64(run.actual); short > shortfall {
 			best, shortfall = run, short
-			seconds = marks[len(marks)-1].time - marks[i].time
+			seconds = marks[len(marks)-1].time - m.time
 		}
 	}
 

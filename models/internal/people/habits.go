@@ -61,18 +61,18 @@ func (h *Habits) Count(scales Scales, rows []tracks.Row, start, end int) {
 		pace := min(norm(velocity), version.features.mostSpeed)
 
 		// A step counts for the share of a cell that it crosses.
-		for slot, share := range h.flowLattice.slots(velocity) {
-			h.addFlow(p, slot, end, share*max(pace, version.counts.leastPace)*step*scales.length()/h.flowLattice.cell)
+		for _, slot := range h.flowLattice.slots(new([3]portion), velocity) {
+			h.addFlow(p, slot.index, end, slot.share*max(pace, version.counts.leastPace)*step*scales.length()/h.flowLattice.cell)
 		}
-		for node, share := range h.groundLattice.around(p) {
-			h.Ground[node] += float32(share * pace * step * scales.length() / h.groundLattice.cell)
+		for _, node := range h.groundLattice.around(new([4]portion), p) {
+			h.Ground[node.index] += float32(node.share * pace * step * scales.length() / h.groundLattice.cell)
 		}
 	}
 }
 
 func (h *Habits) addFlow(p planner.Point, slot, end int, weight float64) {
-	for node, share := range h.flowLattice.around(p) {
-		h.Flows[(node*slots+slot)*len(h.Ends)+end] += float32(weight * share)
+	for _, node := range h.flowLattice.around(new([4]portion), p) {
+		h.Flows[(node.index*slots+slot)*len(h.Ends)+end] += float32(weight * node.share)
 	}
 }
 

@@ -1,7 +1,6 @@
 package people
 
 import (
-	"iter"
 	"math"
 
 	"github.com/whither-infer/whither/planner"
@@ -33,40 +32,47 @@ func (l *lattice) position(node int) planner.Point {
 	return l.global(planner.Point{X: float64(node % l.columns), Y: float64(node / l.columns)}.Scale(l.cell))
 }
 
-// around yields the nodes about a point with their shares, which fade to nothing a cell outside the lattice.
-func (l *lattice) around(p planner.Point) iter.Seq2[int, float64] {
+// portion is a node or a slot, with its share of something.
+type portion struct {
+	index int
+	share float64
+}
+
+// around returns the nodes about a point with their shares, which fade to nothing a cell outside the lattice.
+// The result is in the given memory.
+func (l *lattice) around(room *[4]portion, p planner.Point) []portion {
 	p = l.local(p).Scale(1 / l.cell)
-	return func(yield func(node int, share float64) bool) {
-		if !(p.X > -1 && p.Y > -1 && p.X < float64(l.columns) && p.Y < float64(l.rows)) {
-			return
-		}
-		left := int(p.X+1) - 1
-		low := int(p.Y+1) - 1
-		for row := max(low, 0); row <= min(low+1, l.rows-1); row++ {
-			for column := max(left, 0); column <= min(left+1, l.columns-1); column++ {
-				share := (1 - math.Abs(p.X-float64(column))) * (1 - math.Abs(p.Y-float64(row)))
-				if !yield(row*l.columns+column, share) {
-					return
-				}
-			}
+	if !(p.X > -1 && p.Y > -1 && p.X < float64(l.columns) && p.Y < float64(l.rows)) {
+		return nil
+	}
+	nodes := room[:0]
+	left := int(p.X+1) - 1
+	low := int(p.Y+1) - 1
+	for row := max(low, 0); row <= min(low+1, l.rows-1); row++ {
+		for column := max(left, 0); column <= min(left+1, l.columns-1); column++ {
+			share := (1 - math.Abs(p.X-float64(column))) * (1 - math.Abs(p.Y-float64(row)))
+			nodes = append(nodes, portion{index: row*l.columns + column, share: share})
 		}
 	}
+	return nodes
 }
 
 // slots shares a velocity, in units of the site's speed, between standing and the two nearest headings.
-func (l *lattice) slots(velocity planner.Point) iter.Seq2[int, float64] {
+// The result is in the given memory.
+func (l *lattice) slots(room *[3]portion, velocity planner.Point) []portion {
 	counts := &l.version.counts
 	u := into(l.Axis, velocity)
 	moving := min(max((norm(u)-counts.standing)/counts.walkingMargin, 0), 1)
-	heading, part := math.Modf((math.Atan2(u.Y, u.X)/(2*math.Pi) + 1) * headings)
-	return func(yield func(slot int, share float64) bool) {
-		if moving != 1 && !yield(standingSlot, 1-moving) {
-			return
-		}
-		if moving > 0 && yield(int(heading)%headings, moving*(1-part)) {
-			yield(int(heading+1)%headings, moving*part)
-		}
+	shared := room[:0]
+	if moving != 1 {
+		shared = append(shared, portion{index: standingSlot, share: 1 - moving})
 	}
+	if moving > 0 {
+		heading, part := math.Modf((math.Atan2(u.Y, u.X)/(2*math.Pi) + 1) * headings)
+		shared = append(shared, portion{index: int(heading) % headings, share: moving * (1 - part)})
+		shared = append(shared, portion{index: int(heading+1) % headings, share: moving * part})
+	}
+	return shared
 }
 
 // blur returns the values, of which each node has the same number, under a Gaussian of std cells whose peak is 1.

@@ -14,28 +14,32 @@ const (
 	normalSteps = 64 // in each of them
 )
 
-var normalTable = func() (table [2*normalReach*normalSteps + 2]float64) {
-	for i := range table {
-		z := float64(i)/normalSteps - normalReach
-		table[i] = (1 + math.Erf(z/math.Sqrt2)) / 2
+// A stretch of the normal distribution has a value at its start, and rises by so much.
+type stretch struct{ start, rise float64 }
+
+// normalTable has a level stretch at either end, for all that lies beyond.
+var normalTable = func() (table [2*normalReach*normalSteps + 2]stretch) {
+	at := func(step int) float64 {
+		z := float64(step)/normalSteps - normalReach
+		return (1 + math.Erf(z/math.Sqrt2)) / 2
 	}
+	for step := range len(table) - 2 {
+		table[1+step] = stretch{start: at(step), rise: at(step+1) - at(step)}
+	}
+	table[len(table)-1].start = 1
 	return table
 }()
 
-// below returns the weight under x, and its density there.
+// below returns the weight under x, and its density there. It has no branch, since one would often be mispredicted.
 func (m logTimes) below(x float64) (weight, density float64) {
+	const middle, last = normalReach*normalSteps + 1, len(normalTable) - 1
 	for _, c := range m {
-		switch z := (x - c.mean) / c.std; {
-		case z >= normalReach:
-			weight += c.weight
-		case z > -normalReach:
-			at := (z + normalReach) * normalSteps
-			i := int(at)
-			rise := c.weight * (normalTable[i+1] - normalTable[i])
-			weight += c.weight * normalTable[i]
-			weight += (at - float64(i)) * rise
-			density += rise * normalSteps / c.std
-		}
+		perStep := normalSteps / c.std
+		at := max(min((x-c.mean)*perStep+middle, float64(last)), 0)
+		i := min(uint(int(at)), uint(last)) // NaN may give any number
+		s := &normalTable[i]
+		weight += c.weight * (s.start + (at-float64(int(i)))*s.rise)
+		density += c.weight * s.rise * perStep
 	}
 	return weight, density
 }

@@ -32,6 +32,7 @@ func (p *Pooling) lateTail() float64 { return cmp.Or(p.LateTail, p.ArrivalTail) 
 // pool sets the probabilities from the networks' logits.
 func (b *Belief) pool() {
 	p := b.predictor
+	b.inRunning = b.inRunning[:0]
 	b.Probabilities = resized(b.Probabilities, len(b.routeLogs))
 	peak := math.Inf(-1)
 	for k, logit := range b.routeLogs {

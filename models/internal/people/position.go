@@ -2,7 +2,8 @@ package people
 
 import (
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/whither-infer/whither/planner"
 )
@@ -74,14 +75,12 @@ func (b *Belief) appendRouteParts(parts []component, ahead float64) (_ []compone
 	then := h.logTime(ahead)
 	next := h.logTime(h.knots[later])
 
-	negligible := values.negligible * slices.Max(b.Probabilities)
 	stays := make([]stay, 0, usualCandidates)
 	var most float64
-	for k, p := range b.Probabilities {
+	for _, k := range b.running() {
+		p := b.Probabilities[k]
 		s := stay{here: p, lasting: p}
-		if p < negligible {
-			s = stay{}
-		} else if b.Exits {
+		if b.Exits {
 			s.gone = p * b.reached(k, then)
 			s.here = p - s.gone
 			if u > 0 {
@@ -89,7 +88,9 @@ func (b *Belief) appendRouteParts(parts []component, ahead float64) (_ []compone
 			}
 		}
 		stays = append(stays, s)
-		most = max(most, s.here, values.goneWeight*s.gone)
+		if weight := max(s.here, values.goneWeight*s.gone); weight > most {
+			most = weight
+		}
 		all.here += s.here
 		all.gone += s.gone
 		all.lasting += s.lasting
@@ -97,8 +98,8 @@ func (b *Belief) appendRouteParts(parts []component, ahead float64) (_ []compone
 
 	least := values.minor * most
 	untraced := make([]int, 0, usualCandidates)
-	for k, s := range stays {
-		if s.here > least && len(b.routes[k]) == 0 {
+	for i, k := range b.running() {
+		if len(b.routes[k]) == 0 && stays[i].here > least {
 			untraced = append(untraced, k)
 		}
 	}
@@ -107,17 +108,34 @@ func (b *Belief) appendRouteParts(parts []component, ahead float64) (_ []compone
 	}
 
 	follower := b.follower(ahead)
-	for k, s := range stays {
+	for i, k := range b.running() {
+		s := &stays[i]
 		if s.here > least {
-			basis := follower.follow(b.routeTo(k))
+			basis := follower.follow(b.routes[k])
 			parts = h.appendComponents(parts, basis, b.routeHead(k, earlier), s.here-u*s.lasting)
-			parts = h.appendComponents(parts, basis, b.routeHead(k, later), u*s.lasting)
+			if u > 0 {
+				parts = h.appendComponents(parts, basis, b.routeHead(k, later), u*s.lasting)
+			}
 		}
 		if weight := values.goneWeight * s.gone; weight > least {
 			parts = append(parts, b.atExit(k, weight))
 		}
 	}
 	return parts, all
+}
+
+// running returns the candidates whose probability is not negligible.
+func (b *Belief) running() []int {
+	if len(b.inRunning) > 0 {
+		return b.inRunning
+	}
+	negligible := b.version().answers.negligible * floats.Max(b.Probabilities)
+	for k, p := range b.Probabilities {
+		if p >= negligible {
+			b.inRunning = append(b.inRunning, k)
+		}
+	}
+	return b.inRunning
 }
 
 // atExit is the density of someone who has left by a candidate.

@@ -57,6 +57,7 @@ type Belief struct {
 	routes     []planner.Path
 	routeSpan  float64 // how far ahead the routes are traced
 	mixture    []component
+	inRunning  []int         // see running
 	start      planner.Point // see openStart
 	knowsStart bool
 }

@@ -74,8 +74,8 @@ func (t *tables) centred(p planner.Point) planner.Point {
 
 // density is how much p is walked on, from 0 to about 1 on well-used ground.
 func (t *tables) density(p planner.Point) (sum float64) {
-	for node, share := range t.ground.around(p) {
-		sum += share * float64(t.trodden[node])
+	for _, node := range t.ground.around(new([4]portion), p) {
+		sum += node.share * float64(t.trodden[node.index])
 	}
 	return sum
 }
@@ -105,8 +105,8 @@ type source struct {
 // askFlows begins a reading, which readFlows ends. The counts are seldom in the cache, and are fetched meanwhile.
 func (t *tables) askFlows(into *shares, p, velocity planner.Point) {
 	into.sources = into.sources[:0]
-	for slot, share := range t.slots(velocity) {
-		t.ask(into, p, slot, share)
+	for _, slot := range t.slots(new([3]portion), velocity) {
+		t.ask(into, p, slot.index, slot.share)
 	}
 }
 
@@ -130,11 +130,11 @@ func (t *tables) readEntries(into *shares) {
 
 func (t *tables) ask(into *shares, p planner.Point, slot int, weight float64) {
 	n := len(t.prior)
-	for node, share := range t.around(p) {
-		first := (node*slots + slot) * n
+	for _, node := range t.around(new([4]portion), p) {
+		first := (node.index*slots + slot) * n
 		prefetch.Slice(t.fine[first:][:n])
 		prefetch.Slice(t.coarse[first:][:n])
-		into.sources = append(into.sources, source{first: first, weight: weight * share})
+		into.sources = append(into.sources, source{first: first, weight: weight * node.share})
 	}
 }
 

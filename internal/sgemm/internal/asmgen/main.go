@@ -12,8 +12,9 @@ func main() {
 	// Each has 8 independent sums, which keep two FMA units of latency 4 busy.
 	tile("tile", 4, 2, build.YMM)
 	tile("wideTile", 8, 1, build.ZMM)
-	// With twice the sums, each number that is loaded serves more of them.
+	// With more sums, each number that is loaded serves more of them.
 	tile("doubleTile", 8, 2, build.ZMM)
+	tile("tripleTile", 8, 3, build.ZMM)
 	standardise()
 	restore()
 	addScaled()
