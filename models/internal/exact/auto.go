@@ -25,6 +25,8 @@ const (
 	hopeless = 128
 	// firstRound is a few more batches than enoughBatches, so that an easy track needs one round.
 	firstRound = 12
+	// firstJointRound is shorter. The geometry guesses a shared goal poorly, so batches pay more once the screen has adapted.
+	firstJointRound = 4
 	// patience is about the batches that DefaultBudget allows. A run with no budget of its own ends once it would need more.
 	patience = 16_000
 	// noticeable is the probability from which a cell counts as holding part of the posterior.
@@ -44,6 +46,9 @@ type effort struct {
 
 func (p *problem) auto(ctx context.Context, opt ask.Options) (solution, error) {
 	e := effort{first: firstRound, most: math.MaxInt, patience: math.Inf(1), with: func(fresh *mh.Pool[travel.State]) *mh.Pool[travel.State] { return fresh }}
+	if p.site.model.traits().Joint {
+		e.first = firstJointRound
+	}
 	if opt.Budget == 0 {
 		opt.Budget = ask.DefaultBudget
 		e.patience = patience

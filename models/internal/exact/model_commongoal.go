@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/whither-infer/whither/mh"
 	"github.com/whither-infer/whither/models/internal/mixture"
@@ -84,35 +85,53 @@ func (commonGoal) sampler(p *problem) (sampler, error) {
 		scored := sc.GuideGoals(screen.Score(shared.Draw(rng, sc.Planner.Map(), screen.GoalCandidates), score), learned...)
 		kept, credits := scored.ScreenWithCredit(rng, togetherEffort*screen.GoalPlans, sc.Shares, sc.Adaptation.Focus)
 		together := make([]mh.Weighted[travel.State], len(kept))
-		apart := make([]mh.Weighted[travel.State], screen.GoalPlans)
 		for i, g := range kept {
-			together[i] = mh.Weighted[travel.State]{Value: travel.State{Common: true, Credit: credits[i]}, LogWeight: math.Log(commonChance) + g.LogWeight}
-			kept[i].LogWeight = 0
+			trips := slices.Repeat([]travel.Trip{{Goal: g.Value}}, len(agents))
+			together[i].Value = travel.State{Trips: trips, Common: true, Credit: credits[i]}
+			together[i].LogWeight = math.Log(commonChance) + g.LogWeight
 		}
+		apart := make([]mh.Weighted[travel.State], screen.GoalPlans)
 		for i := range apart {
+			apart[i].Value.Trips = make([]travel.Trip, len(agents))
 			apart[i].LogWeight = math.Log((1 - commonChance) / screen.GoalPlans)
 		}
-		for agent, s := range agents {
+
+		relay := sc.Adaptation.Relay
+		for turn, agent := range relay.Order(len(agents)) {
+			s := agents[agent]
 			origin := sc.Planner.FromPool(rng, s.Start, poolSets)
-			for i, w := range sc.Weigh(ctx, rng, s.Agent, travel.Leg{Origin: origin, Sets: sc.Sets()}, kept, 0, nil) {
-				addAgent(&together[i], w.Value, w.LogWeight)
+			together = relay.Thin(rng, turn, together)
+			for i := 0; i < len(together) && ctx.Err() == nil; i++ {
+				together[i].LogWeight += planShared(rng, sc, s, origin, &together[i].Value.Trips[agent])
 			}
-			// Apart, the agents are independent: pair up draws from each one's own posterior.
-			own := mh.Pool[travel.State]{Batches: [][]mh.Weighted[travel.State]{sc.Straight(ctx, rng, s, origin, apartEffort*screen.GoalPlans, sc.Adaptation.Of(agent), nil)}}
-			draws, _ := own.Resample(rng, len(apart))
-			apart = apart[:len(draws)]
-			for i, evidence := 0, own.LogEvidence(); i < len(draws); i++ {
-				addAgent(&apart[i], draws[i], evidence)
-				apart[i].Value.Credit += draws[i].Credit / float64(len(agents))
-			}
+			own := sc.Straight(ctx, rng, s, origin, apartEffort*screen.GoalPlans, sc.Adaptation.Of(agent), nil)
+			apart = pairUp(rng, apart, agent, own)
 			origin.Release()
 		}
 		return append(together, apart...), ctx.Err()
 	}}, nil
 }
 
-// addAgent extends a state by one more agent, and its weight by that agent's.
-func addAgent(w *mh.Weighted[travel.State], next travel.State, logWeight float64) {
-	w.Value.Trips = append(w.Value.Trips, next.Trips...)
-	w.LogWeight += logWeight
+// planShared plans an agent's trip to a shared goal, and returns the log of its likelihood. One plan
+// tells that well where the shortest route fits. A route that seldom wins gets every tree of the pool.
+func planShared(rng *rand.Rand, sc *screen.Screen, s screen.Agent, origin *planner.Origin, trip *travel.Trip) float64 {
+	leg := travel.Leg{Origin: origin}
+	if sc.Sets() > 1 && s.IsRoundabout(trip.Goal.Point) {
+		leg.Sets = poolSets
+	}
+	return sc.Finish(rng, s.Agent, leg, trip)
+}
+
+// pairUp gives each of the states a draw from one agent's own batch. Apart, the agents are independent.
+func pairUp(rng *rand.Rand, apart []mh.Weighted[travel.State], agent int, batch []mh.Weighted[travel.State]) []mh.Weighted[travel.State] {
+	own := mh.Pool[travel.State]{Batches: [][]mh.Weighted[travel.State]{batch}}
+	draws, _ := own.Resample(rng, len(apart))
+	evidence := own.LogEvidence()
+	for i, drawn := range draws {
+		s := &apart[i]
+		s.Value.Trips[agent] = drawn.Trips[0]
+		s.Value.Credit += drawn.Credit / float64(len(s.Value.Trips))
+		s.LogWeight += evidence
+	}
+	return apart[:len(draws)]
 }

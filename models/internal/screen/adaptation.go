@@ -24,6 +24,7 @@ type Adaptation struct {
 	network    float64 // its share of the plans, or 0 before any batch
 	// Roulette is for plans whose weight is whole. It is nil before any batch.
 	Roulette *travel.Roulette
+	Relay    Relay // for a shared goal
 }
 
 const (
@@ -54,6 +55,9 @@ func (p *Screen) Learn(pool *mh.Pool[travel.State]) {
 		return indicator(focusOf(s) == nil && p.Agents[0].LogLikelihood(route) < p.Agents[0].LogLikelihood(s.Trips[0].Path)+2*PoorFit)
 	}).Value
 	l.network, l.Roulette = networkYield(pool), &travel.Roulette{Cutoff: pool.LogEvidence() + math.Log(negligible)}
+	if len(p.Agents) > 1 {
+		l.Relay = p.learnRelay(pool, l.Roulette.Cutoff)
+	}
 	if !p.Prior.Named() { // else the prior is concentrated already
 		for i := range l.own {
 			l.own[i] = p.cover(pool, func(s travel.State) *planner.Point {

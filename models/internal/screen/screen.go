@@ -54,6 +54,12 @@ func (p *Screen) Agent(a *motion.Agent) (s Agent, err error) {
 	return s, err
 }
 
+// IsRoundabout reports whether a goal explains the track only by a route a little longer than the shortest.
+func (s Agent) IsRoundabout(goal planner.Point) bool {
+	sharp, broad := s.Score(s.FromStart(), 0, goal, nil)
+	return sharp <= PoorFit && broad >= longDetour
+}
+
 // Guide lets a network's mixtures, if there are any, direct its share of the plans by their product.
 func (p *Screen) Guide(goals Scored, learned ...mixture.Mixture) Scored {
 	if learned[0] == nil {
@@ -86,7 +92,7 @@ func (p *Screen) Straight(ctx context.Context, rng *rand.Rand, s Agent, origin *
 	batch := make([]mh.Weighted[travel.State], 0, len(goals))
 	for i := 0; i < len(goals) && ctx.Err() == nil; i++ {
 		leg := travel.Leg{Origin: origin, Roulette: roulette}
-		if sharp, broad := s.Score(s.FromStart(), 0, goals[i].Value.Point, nil); worthIt && sharp <= PoorFit && broad >= longDetour || len(p.Agents) > 1 {
+		if len(p.Agents) > 1 || worthIt && s.IsRoundabout(goals[i].Value.Point) {
 			leg.Sets = p.Sets()
 		}
 		batch = p.Weigh(ctx, rng, s.Agent, leg, goals[i:i+1], 0, batch)
