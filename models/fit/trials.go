@@ -31,14 +31,6 @@ const (
 	regionShare = 0.9
 )
 
-// trial is a stretch of a track, the row that came a horizon later, and paths from the prior.
-type trial struct {
-	seen  []models.Row
-	later models.Row
-	paths []planner.Path
-	half  int // 0 for the earlier half of the tracks, and 1 for the later
-}
-
 // trials tune a gait for forecasts. The likelihood looks one row ahead, which
 // on smoothed or fast-sampled tracks says little of where someone will be in seconds.
 type trials struct {
@@ -104,23 +96,6 @@ func newTrials(ctx context.Context, rng *rand.Rand, p *planner.Planner, s sizes,
 	return t
 }
 
-// cutTrial picks a moment with at least a third of a horizon before it and a whole one after. It reports false if there is none.
-func cutTrial(rng *rand.Rand, rows []models.Row, horizon, interval float64) (trial, bool) {
-	from := func(time float64) int { return sort.Search(len(rows), func(i int) bool { return rows[i].T >= time }) }
-	first := max(from(rows[0].T+horizon/3), 1)
-	last := from(rows[len(rows)-1].T - horizon)
-	if first >= last {
-		return trial{}, false
-	}
-	now := first + rng.IntN(last-first)
-
-	// The trial sees a horizon of rows, but at least three and at most seenRows.
-	start := min(from(rows[now].T-horizon), now-2)
-	start = max(start, now+1-seenRows, 0)
-	later := max(from(rows[now].T+horizon-interval/2), now+1)
-	return trial{seen: rows[start : now+1], later: rows[min(later, len(rows)-1)]}, true
-}
-
 // plans returns paths from near a point to those of trialGoals goals that can be reached.
 func (ds destinations) plans(rng *rand.Rand, p *planner.Planner, from planner.Point) (paths []planner.Path) {
 	start, _ := openNear(ds.m, from)
@@ -132,23 +107,6 @@ func (ds destinations) plans(rng *rand.Rand, p *planner.Planner, from planner.Po
 		}
 	}
 	return paths
-}
-
-// follow fills people with someone who has walked the rows seen on each path, and cumulative with the running sum of their weights.
-func (one trial) follow(g gait.Gait, people []gait.Person, cumulative []float64) {
-	steps := g.Steps(one.seen[0].T, one.seen[1:])
-	weights := cumulative // in logs at first
-	for i, path := range one.paths {
-		people[i] = g.Start(one.seen[0].Point, path)
-		logLikelihood := people[i].Follow(steps, one.seen[1:])
-		weights[i] = max(logLikelihood, -math.MaxFloat32)
-	}
-
-	top := floats.Max(weights)
-	for i, w := range weights {
-		weights[i] = math.Exp(w - top)
-	}
-	floats.CumSum(cumulative, weights)
 }
 
 // scores returns a score for each trial, from draws of its later row. Every call uses
@@ -241,10 +199,14 @@ func (t *trials) tune(ctx context.Context, g, usual gait.Gait) (gait.Gait, error
 }
 
 func (t *trials) lowerEnergy(ctx context.Context, g, usual gait.Gait) (gait.Gait, error) {
-	// The search scores many gaits, so it takes a third of the trials, unless that is under leastTrials.
+	// The search scores many gaits, so it takes a third of the trials, unless that is under leastTrials, and fewer paths.
 	const evaluations, leastTrials = 150, 200
 	some := *t
-	some.all = t.all[:min(len(t.all), max(len(t.all)/3, leastTrials))]
+	some.all = nil
+	rng := rand.New(rand.NewPCG(t.seed, t.seed))
+	for _, one := range t.all[:min(len(t.all), max(len(t.all)/3, leastTrials))] {
+		some.all = append(some.all, one.screened(rng, g))
+	}
 
 	// A track's score varies by about its mean, which sets its weight against the prior.
 	tracks := float64(min(t.tracks, len(some.all)))
