@@ -1,13 +1,15 @@
 package runtime
 
+import "math"
+
 // conversionNodes is how many nodes a conversion stands for.
 const conversionNodes = 3
 
 // A conversion is what a trained graph has at either end: between float64 in the
-// data's units and the float32 of its layers. One pass does it, and gives the same bits.
+// data's units and the float32 of its layers. One pass does it.
 type conversion struct {
 	singles matrix[float32]
-	// first and second are the constant rows of its two arithmetic nodes.
+	// first and second are the constant rows of its two arithmetic nodes. At the entry, second is inverted.
 	first, second []float64
 }
 
@@ -17,7 +19,21 @@ func (g *graph) entry(c *compiler[float32]) *conversion {
 	if len(g.nodes) < conversionNodes || input.readers != 1 || !g.isChain(input, g.nodes, "Sub", "Div", "Cast") {
 		return nil
 	}
-	return newConversion(c, g.nodes[2].out, g.nodes[0], g.nodes[1])
+	entry := newConversion(c, g.nodes[2].out, g.nodes[0], g.nodes[1])
+	if entry == nil {
+		return nil
+	}
+
+	// A product is faster than a division, and they differ by far less than a float32 can hold.
+	divisors := entry.second
+	entry.second = make([]float64, len(divisors))
+	for j, d := range divisors {
+		entry.second[j] = 1 / d
+		if math.IsInf(entry.second[j], 0) {
+			return nil
+		}
+	}
+	return entry
 }
 
 // exit returns the graph's Cast, Mul and Add that make its output, or nil if its nodes from some first do not end so.

@@ -85,7 +85,7 @@ func (b *bench) crowd() {
 	}
 	later := readTracks(file)
 	loads := []load{
-		{people: 1000, frames: 200, forecast: 4, backend: "auto"},
+		{people: 1000, frames: 1200, forecast: 4, backend: "auto"}, // its memory has settled by halfway
 		{people: 10_000, frames: 30, forecast: 4, backend: "auto"},
 		{people: 1000, frames: 200, forecast: 4, backend: "go"},
 		{people: 1000, frames: 200, backend: "go"},

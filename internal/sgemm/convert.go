@@ -3,18 +3,18 @@ package sgemm
 // leastVector is the narrowest row that the vector conversions take.
 const leastVector = 4
 
-// Standardise sets each row of y to (x − mean) / scale, which it computes in float64. A row is as long as mean.
-func Standardise(y []float32, x, mean, scale []float64) {
+// Standardise sets each row of y to (x − mean)·factor, which it computes in float64. A row is as long as mean.
+func Standardise(y []float32, x, mean, factor []float64) {
 	n := len(mean)
-	scale = scale[:n]
+	factor = factor[:n]
 	for ; len(x) > 0; x, y = x[n:], y[n:] {
 		from, to := x[:n], y[:n]
 		if hasAVX2 && n >= leastVector {
-			standardiseRow(&to[0], &from[0], &mean[0], &scale[0], n)
+			standardiseRow(&to[0], &from[0], &mean[0], &factor[0], n)
 			continue
 		}
 		for j := range to {
-			to[j] = float32((from[j] - mean[j]) / scale[j])
+			to[j] = float32((from[j] - mean[j]) * factor[j])
 		}
 	}
 }

@@ -109,7 +109,7 @@ func TestConversionsGiveTheBitsOfTheirFormulas(t *testing.T) {
 		Standardise(narrow, x, a, b)
 		Restore(wide, narrow[:rows*n], n, a, b)
 		for i := range x {
-			if narrow[i] != float32((x[i]-a[i%n])/b[i%n]) || wide[i] != float64(float64(narrow[i])*a[i%n])+b[i%n] {
+			if narrow[i] != float32((x[i]-a[i%n])*b[i%n]) || wide[i] != float64(float64(narrow[i])*a[i%n])+b[i%n] {
 				t.Fatalf("width %d: entry %d is %v, and then %v", n, i, narrow[i], wide[i])
 			}
 		}

@@ -24,10 +24,10 @@ func doubleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aR
 //go:noescape
 func tripleTile(c *float32, a *float32, b *float32, bias *float32, depth int, aRow int, aStep int, width int, floor float32)
 
-// standardiseRow sets y[j] = float32((x[j] − mean[j]) / scale[j]), for n of at least 4.
+// standardiseRow sets y[j] = float32((x[j] − mean[j])·factor[j]), for n of at least 4.
 //
 //go:noescape
-func standardiseRow(y *float32, x *float64, mean *float64, scale *float64, n int)
+func standardiseRow(y *float32, x *float64, mean *float64, factor *float64, n int)
 
 // restoreRow sets y[j] = float64(x[j])·scale[j] + shift[j], for n of at least 4.
 //

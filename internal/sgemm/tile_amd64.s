@@ -406,13 +406,13 @@ next:
 	VZEROUPPER
 	RET
 
-// func standardiseRow(y *float32, x *float64, mean *float64, scale *float64, n int)
+// func standardiseRow(y *float32, x *float64, mean *float64, factor *float64, n int)
 // Requires: AVX
 TEXT ·standardiseRow(SB), NOSPLIT, $0-40
 	MOVQ y+0(FP), AX
 	MOVQ x+8(FP), CX
 	MOVQ mean+16(FP), DX
-	MOVQ scale+24(FP), BX
+	MOVQ factor+24(FP), BX
 	MOVQ n+32(FP), SI
 	XORQ DI, DI
 	SUBQ $0x04, SI
@@ -420,7 +420,7 @@ TEXT ·standardiseRow(SB), NOSPLIT, $0-40
 next:
 	VMOVUPD    (CX)(DI*8), Y0
 	VSUBPD     (DX)(DI*8), Y0, Y0
-	VDIVPD     (BX)(DI*8), Y0, Y0
+	VMULPD     (BX)(DI*8), Y0, Y0
 	VCVTPD2PSY Y0, X0
 	VMOVUPS    X0, (AX)(DI*4)
 	ADDQ       $0x04, DI
@@ -428,7 +428,7 @@ next:
 	JLT        next
 	VMOVUPD    (CX)(SI*8), Y0
 	VSUBPD     (DX)(SI*8), Y0, Y0
-	VDIVPD     (BX)(SI*8), Y0, Y0
+	VMULPD     (BX)(SI*8), Y0, Y0
 	VCVTPD2PSY Y0, X0
 	VMOVUPS    X0, (AX)(SI*4)
 	VZEROUPPER

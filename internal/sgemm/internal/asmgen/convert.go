@@ -7,15 +7,15 @@ import (
 )
 
 func standardise() {
-	build.TEXT("standardiseRow", build.NOSPLIT, "func(y *float32, x, mean, scale *float64, n int)")
-	build.Doc("standardiseRow sets y[j] = float32((x[j] − mean[j]) / scale[j]), for n of at least 4.")
+	build.TEXT("standardiseRow", build.NOSPLIT, "func(y *float32, x, mean, factor *float64, n int)")
+	build.Doc("standardiseRow sets y[j] = float32((x[j] − mean[j])·factor[j]), for n of at least 4.")
 	build.Pragma("noescape")
-	y, x, mean, scale := param("y"), param("x"), param("mean"), param("scale")
+	y, x, mean, factor := param("y"), param("x"), param("mean"), param("factor")
 	inFours(param("n"), func(j reg.Register) {
 		wide, narrow := build.YMM(), build.XMM()
 		build.VMOVUPD(operand.Mem{Base: x, Index: j, Scale: 8}, wide)
 		build.VSUBPD(operand.Mem{Base: mean, Index: j, Scale: 8}, wide, wide)
-		build.VDIVPD(operand.Mem{Base: scale, Index: j, Scale: 8}, wide, wide)
+		build.VMULPD(operand.Mem{Base: factor, Index: j, Scale: 8}, wide, wide)
 		build.VCVTPD2PSY(wide, narrow)
 		build.VMOVUPS(narrow, operand.Mem{Base: y, Index: j, Scale: 4})
 	})
