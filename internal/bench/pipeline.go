@@ -45,7 +45,7 @@ func (b *bench) proposal(args ...string) string {
 
 func (b *bench) site() {
 	check(os.Setenv("WHITHER_SITE_PROPOSAL", b.proposal("waypoint", "--site")))
-	r := goBenchmark("./models", "SiteProposal", "-benchtime", "1x")
+	r := goBenchmark("./models/internal/exact", "SiteProposal", "-benchtime", "1x")
 	row("effective samples per proposal", "%8.4f     median %.0f× the prior's; at least 10× for %.0f%% of agents",
 		r.number("ess/proposal"), r.number("median-gain"), r.number("%tenfold"))
 }
