@@ -8,12 +8,12 @@ linters:
     errcheck:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
     depguard:
-      # The import table of docs/architecture.md. The longer prefix wins.
+      # The import table of docs/how/architecture.md. The longer prefix wins.
       rules:
         planner:
           list-mode: lax
           files: ["**/planner/**", "!**/internal/asmgen/**"]
-          deny: [{pkg: &ours github.com/whither-infer/whither/, desc: &table "see the import table in docs/architecture.md"}]
+          deny: [{pkg: &ours github.com/whither-infer/whither/, desc: &table "see the import table in docs/how/architecture.md"}]
           allow: [&planner github.com/whither-infer/whither/planner]
         mh:
           list-mode: lax
@@ -55,7 +55,7 @@ linters:
           files: ["**/models/fit/**", "**/models/learn/**", "**/models/internal/journal/**"]
           deny: *deny
           allow: [*planner, *mh, *proposals, *datagen, *runtime, *train, *models, *parallel, github.com/whither-infer/whither/internal/atomicfile]
-        # The parts of models, in the order of docs/architecture.md. None may import models itself.
+        # The parts of models, in the order of docs/how/architecture.md. None may import models itself.
         document:
           list-mode: lax
           files: ["**/models/internal/document/**"]

@@ -2,7 +2,7 @@
 // records, and reads such datasets back.
 //
 // A dataset is a stream of plain msgpack values: a header, the records, and an
-// end marker with a count and a checksum. docs/datasets.md gives the format.
+// end marker with a count and a checksum. docs/reference/formats.md gives the format.
 package datagen
 
 import (

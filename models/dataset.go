@@ -31,7 +31,7 @@ func (s *Site) Source(agent *Agent) (datagen.Source, error) {
 }
 
 // RandomSites returns a simulator of walkers on random maps, for [datagen.Generate].
-// Its records train the network that answers for every [Walker] site; see docs/network.md.
+// Its records train the network that answers for every [Walker] site; see docs/how/people.md.
 func RandomSites() datagen.Source { return randomsite.Source() }
 
 // Encoder returns how to train on a dataset made from [Site.Source] or [RandomSites]. Each use of a

@@ -15,7 +15,7 @@ import (
 // Version is the newest scenario format that this package reads.
 const Version = 1
 
-// Scenario is a map, a model and what was seen. docs/scenarios.md gives the file format.
+// Scenario is a map, a model and what was seen. docs/reference/scenarios.md gives the file format.
 type Scenario struct {
 	Version int   `json:"version"`
 	Model   Model `json:"model"`

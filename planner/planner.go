@@ -1,8 +1,3 @@
-// Package planner models how an agent gets from a start to a goal: maps, and
-// randomised planners whose paths can be drawn but whose density cannot be computed.
-//
-// [Planner.Plan] draws one independent path. [Planner.From] draws many from
-// one start far more cheaply, by sharing the work that does not depend on the goal.
 package planner
 
 import (

@@ -20,7 +20,7 @@ const (
 	LibraryEnv = "WHITHER_ORT_LIB"
 
 	// The binding in go.mod asks for C API 22, which came with ONNX Runtime 1.22.
-	// Newer bindings ask for more, so it is held back.
+	// Newer bindings ask for more, so it is held back. Binding v1.13.0 cannot turn the graph optimiser off.
 	oldestMinor = 22
 )
 

@@ -74,7 +74,7 @@ func parseModel(data []byte) (*model, error) {
 	}
 	var err error
 	if m.graph, err = checkGraph(m.proto, m.info.Schema); err != nil {
-		return nil, fmt.Errorf("%w; train it again, or export it to the contract in docs/proposals.md", err)
+		return nil, fmt.Errorf("%w; train it again, or export it to the contract in docs/reference/formats.md", err)
 	}
 	return m, nil
 }

@@ -2,7 +2,7 @@
 // through ONNX Runtime or in pure Go.
 //
 // It never uses the network, and it turns ONNX Runtime's telemetry off before
-// loading that library. docs/proposals.md gives the contract that a file meets.
+// loading that library. docs/reference/formats.md gives the contract that a file meets.
 package runtime
 
 import (
@@ -138,7 +138,7 @@ func (n *Network) Propose(rows ...[]float64) ([]proposals.Output, error) {
 }
 
 // Run takes any number of input rows laid end to end, and returns their output
-// rows likewise, in the layout that docs/proposals.md gives. It is the fast way
+// rows likewise, in the layout that docs/reference/formats.md gives. It is the fast way
 // through many rows: unlike [Network.Propose], it neither builds densities nor
 // checks that the outputs are finite.
 func (n *Network) Run(input []float64) ([]float64, error) { return n.AppendRun(nil, input) }

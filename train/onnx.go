@@ -43,7 +43,7 @@ func (m *Model) For(trainedFor map[string]string) (_ *Model, err error) {
 }
 
 // WriteONNX writes the model as one standard ONNX file, to the contract in
-// docs/proposals.md. The graph standardises its float64 input, runs the layers
+// docs/reference/formats.md. The graph standardises its float64 input, runs the layers
 // in float32, and returns to float64 and the data's units.
 func (m *Model) WriteONNX(w io.Writer) error {
 	if m.network == nil {

@@ -1,12 +1,3 @@
-// Package train fits a mixture-density network to the records of a simulator
-// with Gorgonia, and exports it as ONNX.
-//
-// The network q maximises the mean of log q(u; x, z) over the records, which
-// minimises the expected KL divergence from the posterior over u to q.
-//
-// Importing this package turns off the tensor pool of gorgonia.org/tensor for the
-// whole process, since that pool can deadlock when two goroutines share it. Other
-// code that uses Gorgonia stays correct, and may allocate more.
 package train
 
 import (

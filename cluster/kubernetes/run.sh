@@ -1,6 +1,22 @@
 #!/bin/sh
 # Copies a scenario to a cluster, generates a dataset there in shards, trains on
-# them, and copies the proposal back. docs/clusters.md has the details.
+# them, and copies the proposal back.
+#
+#   docker build -f cluster/kubernetes/Dockerfile -t REGISTRY/whither .
+#   docker push REGISTRY/whither
+#   IMAGE=REGISTRY/whither run.sh SCENARIO PROPOSAL RECORDS SHARDS [flags of whither generate]
+#
+# The jobs go to kubectl's current namespace, and meet the restricted Pod Security level.
+# Cores, memory and the volume's size are in the YAML files beside this. These variables may be set:
+#
+#   FILES              what the scenario needs, such as its map, named from its folder and separated by spaces
+#   TRAIN_FLAGS        flags of whither train, such as --steps 20000
+#   CLAIM              the volume claim, which is made if it is missing
+#   USER_ID, GROUP_ID  whom the pods run as. NFS ignores fsGroup, so give ids that may write to the volume
+#   RUN                the name of the run's jobs and of its folder
+#
+# If the script is stopped, its job carries on: repeat the command with the RUN that it printed.
+# Finished jobs are deleted after a week. The shards stay in /data/RUN until you delete them.
 set -eu
 
 fail() {

@@ -1,6 +1,11 @@
 # Build from the root of a checkout:
 #   docker build -f cluster/service/Dockerfile -t whither-serve .
-# docs/service.md says how to run it.
+# It listens on all its addresses, so it needs a token. Arguments after the image's name go to whither serve:
+#   openssl rand -hex 16 | sudo install -D -m 400 -o 65532 /dev/stdin /etc/whither/token
+#   docker run -d --name whither --restart unless-stopped --read-only --cap-drop ALL -p 127.0.0.1:8080:8080 \
+#     -v whither:/var/lib/whither -v /etc/whither/token:/run/secrets/whither-token:ro \
+#     whither-serve --mqtt tcp://broker.example.org:1883
+# To give it a scenario, mount the scenario's folder. A mounted file does not follow an editor that replaces it.
 # A site's networks run as fast in Go as in ONNX Runtime, so the command is pure Go.
 FROM golang:1.26 AS build
 WORKDIR /src

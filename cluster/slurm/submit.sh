@@ -1,6 +1,17 @@
 #!/bin/sh
 # Submits an array that generates a dataset in shards, and a job that trains on
-# them once all have succeeded. docs/clusters.md has the details.
+# them once all have succeeded.
+#
+#   submit.sh SCENARIO FOLDER RECORDS SHARDS [flags of whither generate]
+#
+# The result is FOLDER/proposal.onnx, and the logs are in FOLDER/logs. These variables may be set:
+#
+#   WHITHER      the command's path, if it is not on PATH
+#   TRAIN_FLAGS  flags of whither train, such as --steps 20000
+#   ONLY         the tasks to run, such as 3,7 after those two failed
+#
+# sbatch itself reads SBATCH_PARTITION, SBATCH_ACCOUNT and SBATCH_TIMELIMIT. Cores, memory and
+# time limits are at the top of generate.sbatch and train.sbatch.
 set -eu
 
 if [ $# -lt 4 ]; then

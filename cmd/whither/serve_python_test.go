@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 )
@@ -18,27 +17,38 @@ func init() {
 	}
 }
 
-func TestThePythonExample(t *testing.T) {
-	slow(t)
-	pythons := []string{"/usr/bin/python3", "python3"}
-	found := slices.IndexFunc(pythons, func(python string) bool {
-		return exec.Command(python, "-c", "import importlib.util as u; assert u.find_spec('pandas')").Run() == nil
-	})
-	if found < 0 && os.Getenv("CI") == "true" {
-		t.Fatal("there is no Python with pandas")
-	} else if found < 0 {
-		t.Skip("there is no Python with pandas")
-	}
-	script, _ := filepath.Abs("../../examples/python/destinations.py")
+// putCommandOnPath lets other programs run whither.
+func putCommandOnPath(t *testing.T) {
 	self, _ := os.Executable()
-	w, bin := newWorkbench(t), t.TempDir()
+	bin := t.TempDir()
 	if err := os.Symlink(self, filepath.Join(bin, "whither")); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+}
+
+func pythonWithPandas(t *testing.T) string {
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if exec.Command(python, "-c", "import importlib.util as u; assert u.find_spec('pandas')").Run() == nil {
+			return python
+		}
+	}
+	if os.Getenv("CI") == "true" {
+		t.Fatal("there is no Python with pandas")
+	}
+	t.Skip("there is no Python with pandas")
+	return ""
+}
+
+func TestThePythonExample(t *testing.T) {
+	slow(t)
+	python := pythonWithPandas(t)
+	script, _ := filepath.Abs("../../examples/python/destinations.py")
+	putCommandOnPath(t)
+	w := newWorkbench(t)
 	w.write("now.csv", lobbyRows)
 	answer := func(url ...string) string {
-		out, err := exec.Command(pythons[found], append([]string{script, "lobby", "now.csv"}, url...)...).CombinedOutput()
+		out, err := exec.Command(python, append([]string{script, "lobby", "now.csv"}, url...)...).CombinedOutput()
 		if err != nil {
 			t.Fatalf("%v\n%s", err, out)
 		}
@@ -54,7 +64,7 @@ func TestThePythonExample(t *testing.T) {
 	}
 
 	withCorridor(t)
-	out, err := exec.Command(pythons[found], script, "corridor.yaml", "day.csv", "--day").CombinedOutput()
+	out, err := exec.Command(python, script, "corridor.yaml", "day.csv", "--day").CombinedOutput()
 	if got := strings.Join(strings.Fields(string(out)), " "); err != nil || !strings.Contains(got, "[2.0, 5.0) 12 1.0") || !strings.Contains(got, "[10.0, 20.0) 24 0.") {
 		t.Errorf("for a day it gives %v\n%s", err, out)
 	}

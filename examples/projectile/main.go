@@ -1,6 +1,6 @@
 // Command projectile infers a launch speed from three radar fixes, when a
 // hidden gust may have pushed the projectile. It goes from a simulator to a
-// dataset, a network and nested inference MH; docs/simulators.md is its guide.
+// dataset, a network and nested inference MH; docs/guides/own-simulator.md is its guide.
 package main
 
 import (

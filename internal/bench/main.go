@@ -1,6 +1,6 @@
 //go:build unix
 
-// Command bench prints the figures of docs/performance.md, each beside its
+// Command bench prints the figures of docs/how/performance.md, each beside its
 // baseline from the same run. Run it from the top of the repository on an idle machine:
 //
 //	go run ./internal/bench [PART...]
@@ -34,11 +34,20 @@ type part struct {
 	run  func(*bench)
 }
 
+// parts has first those that report a child's peak memory, which is never less than this process's own.
 var parts = []part{
-	{"planner", (*bench).planner}, {"training", (*bench).training}, {"infer", (*bench).infer},
-	{"network", (*bench).network}, {"ragged", (*bench).ragged}, {"site", (*bench).site},
-	{"scaling", (*bench).scaling}, {"files", (*bench).files}, {"live", (*bench).live},
-	{"fit", (*bench).fit}, {"crowd", (*bench).crowd}, {"replay", (*bench).replay},
+	{"fit", (*bench).fit},
+	{"scaling", (*bench).scaling},
+	{"training", (*bench).training},
+	{"infer", (*bench).infer},
+	{"network", (*bench).network},
+	{"ragged", (*bench).ragged},
+	{"planner", (*bench).planner},
+	{"files", (*bench).files},
+	{"crowd", (*bench).crowd},
+	{"replay", (*bench).replay},
+	{"live", (*bench).live},
+	{"site", (*bench).site},
 }
 
 func main() {
@@ -51,7 +60,7 @@ func main() {
 	}
 	for _, name := range os.Args[1:] {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			log.Fatalf("no part is called %q; docs/performance.md lists them", name)
+			log.Fatalf("no part is called %q; docs/how/performance.md lists them", name)
 		}
 	}
 	b := &bench{dir: must(os.MkdirTemp("", "whither-bench")), made: map[string]bool{}}

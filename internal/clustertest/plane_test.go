@@ -68,7 +68,7 @@ func start(t *testing.T, name string, args ...string) {
 	cmd := exec.CommandContext(t.Context(), name, args...)
 	cmd.Stdout, cmd.Stderr = &log, &log
 	if err := cmd.Start(); err != nil {
-		t.Fatalf("%v; docs/clusters.md says what this test needs", err)
+		t.Fatalf("%v; this test needs etcd, kubernetes-server and kubernetes-client, as conda-forge calls them", err)
 	}
 	t.Cleanup(func() {
 		if _ = cmd.Wait(); t.Failed() {

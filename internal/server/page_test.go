@@ -113,9 +113,9 @@ func (p *tab) checkFaults() {
 	}
 }
 
-// proxy runs nginx in front of a server, as docs/service.md configures it, and returns its URL.
+// proxy runs nginx in front of a server, as docs/reference/operating.md configures it, and returns its URL.
 func (s *service) proxy() (url string, stop func()) {
-	_, block, _ := strings.Cut(string(must(os.ReadFile("../../docs/service.md"))), "```nginx\n")
+	_, block, _ := strings.Cut(string(must(os.ReadFile("../../docs/reference/operating.md"))), "```nginx\n")
 	block, _, _ = strings.Cut(block, "```")
 	addr, dir := freeAddress(), s.t.TempDir()
 	block = strings.NewReplacer("listen 8000", "listen "+addr, "http://127.0.0.1:8080", s.url).Replace(block)

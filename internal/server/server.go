@@ -1,5 +1,5 @@
 // Package server answers inference requests over HTTP, follows live tracks and
-// serves the page that shows them. docs/service.md is its manual.
+// serves the page that shows them. docs/reference/routes.md is its manual.
 package server
 
 import (

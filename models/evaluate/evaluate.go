@@ -1,6 +1,6 @@
 // Package evaluate scores a site's forecasts and destination probabilities on
 // recorded tracks, beside simple baselines. It neither splits nor fits: give it
-// tracks that the scenario has not seen. docs/evaluate.md defines the measures.
+// tracks that the scenario has not seen. [Report] defines the measures.
 package evaluate
 
 import (

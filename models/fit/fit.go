@@ -1,7 +1,3 @@
-// Package fit learns a scenario for the model [models.Walker] from past tracks:
-// where people go and how often, how fast they walk, how far they stray, and how
-// noisy the tracker is. It tunes the network for people on them too, and so links
-// package train. docs/walker.md gives the method.
 package fit
 
 import (

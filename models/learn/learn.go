@@ -3,7 +3,7 @@
 // Every track that ends says where that person was going. A [Learner] keeps those
 // tracks in a folder, trains challengers on them in the background, and moves the
 // crowd to one that does better on tracks that neither it nor the present site has seen.
-// The folder stores where people walked. docs/learning.md gives the method and the format.
+// The folder stores where people walked. docs/how/learning.md gives the method, and docs/reference/operating.md the format.
 package learn
 
 import (

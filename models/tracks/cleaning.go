@@ -17,7 +17,7 @@ type Scale = clean.Scale
 // Measure estimates the scale of tracks whose rows are in order. Its speed is 0 if nothing moves.
 func Measure(all []Track) Scale { return clean.Measure(all) }
 
-// Cleaning says how to clean whole tracks. docs/cleaning.md gives the rules.
+// Cleaning says how to clean whole tracks. docs/how/cleaning.md gives an outline.
 //
 // It embeds the site's Scale, and what that leaves at 0 is estimated from the tracks.
 //

@@ -1,7 +1,7 @@
 // Package tracks reads where agents were and when, and mends the faults of
 // trackers. It reads tables, JSON rows, GPX and the exports of pedestrian, robot
-// and video tools, and recognises a format by its content. docs/tracks.md says
-// how each is read, and docs/cleaning.md what [Clean] and [Cleaner] do.
+// and video tools, and recognises a format by its content. docs/reference/tracks.md says
+// how each is read, and docs/how/cleaning.md what [Clean] and [Cleaner] do.
 package tracks
 
 import (

@@ -1,6 +1,6 @@
 // Package mapfile reads maps: ROS map_server YAML with its image, Moving AI
 // grids, GeoJSON, WKT and OpenTraj's map.xml. It recognises a format by its
-// content. docs/maps.md says how each is read.
+// content. docs/reference/maps.md says how each is read.
 package mapfile
 
 import (

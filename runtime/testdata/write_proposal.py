@@ -1,4 +1,4 @@
-"""Writes a proposal to the contract of docs/proposals.md, using only onnx and numpy.
+"""Writes a proposal to the contract of docs/reference/formats.md, using only onnx and numpy.
 
 Usage: write_proposal.py FILE
 

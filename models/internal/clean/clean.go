@@ -1,6 +1,6 @@
 // Package clean mends the faults of trackers: held positions, wild rows, a coarse
 // clock, reused ids and broken tracks. It knows no format of file. The package
-// tracks exports it, and docs/cleaning.md gives the rules.
+// tracks exports it, and docs/how/cleaning.md gives an outline.
 //
 // A row passes four stages. Files and streams share the middle two outright:
 //

@@ -12,7 +12,7 @@ import (
 // MaxSilentShare is the largest share of a track's rows that cleaning leaves out without a warning.
 const MaxSilentShare = 0.2
 
-// Cleaning says how to clean whole tracks. docs/cleaning.md gives the rules.
+// Cleaning says how to clean whole tracks. docs/how/cleaning.md gives an outline.
 type Cleaning struct {
 	// Scale is the site's. What it leaves at 0 is estimated from the tracks.
 	Scale

@@ -20,7 +20,9 @@ import (
 )
 
 // catalogue is the only place that knows the kinds of model, by their names in a
-// scenario. Each is defined in a file model_NAME.go.
+// scenario. Each is defined in a file model_NAME.go, by a type that embeds direct and overrides
+// the methods in which it differs. Its traits state all that other code may know of it. A new model also needs
+// a constant in models/model.go, and a new latent choice needs a field in travel.State and in Sample.
 var catalogue = map[string]definition{
 	"direct":      direct{},
 	"waypoint":    waypoint{},

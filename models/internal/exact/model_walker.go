@@ -17,7 +17,7 @@ import (
 	"github.com/whither-infer/whither/planner"
 )
 
-// walker is a real person, who strays, pauses and may change goal. docs/walker-model.md describes it.
+// walker is a real person, who strays, pauses and may change goal. Packages gait and itinerary describe it.
 type walker struct{ direct }
 
 func (walker) traits() traits {

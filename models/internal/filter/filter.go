@@ -1,4 +1,3 @@
-// Package filter is the particle filter of a live track.
 package filter
 
 import (

@@ -1,10 +1,3 @@
-// Package gait is how a real person follows a planned path. docs/walker-model.md gives the equations.
-//
-// The model is in innovations form. A deterministic filter holds an estimate of
-// the person, from which the next row has a density: a mixture of Student t
-// densities for walking, for standing and for a wild row. Scoring a track
-// multiplies those densities and simulating one draws from them, so the two
-// agree exactly, and neither needs a latent state.
 package gait
 
 import (

@@ -1,7 +1,3 @@
-// Package itinerary is a person's walk as a series of legs, each to a goal from
-// the prior. A leg is the last one or else an interim one, which the person
-// gives up on the way or leaves after a stay. The goal that they end at
-// therefore has the prior's distribution. docs/walker-model.md gives the equations.
 package itinerary
 
 import (

@@ -1,5 +1,3 @@
-// Package neural is what the goal models and their proposal networks agree on: the
-// schema, the features of a track, and how to read an output.
 package neural
 
 import (

@@ -1,5 +1,5 @@
 // Package people answers where a walker is going from networks alone.
-// docs/network.md gives the method.
+// docs/how/people.md gives the method.
 //
 // A [Site] has candidate goals and the cost-to-go to each. The route network,
 // which is the same for every map, scores each candidate from how the person

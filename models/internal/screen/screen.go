@@ -1,6 +1,3 @@
-// Package screen decides where the method auto spends its plans: by scores from
-// geometry, and by proposals adapted to those scores and to earlier batches. A
-// poor screen costs time, never correctness.
 package screen
 
 import (
