@@ -37,7 +37,7 @@ func newRealBroker(t *testing.T, settings string) *realBroker {
 	return m
 }
 
-func (m *realBroker) start() { m.stop = daemon(m.t, m.addr, "mosquitto", "-c", m.config) } //nolint:misspell // its name
+func (m *realBroker) start() { m.stop = daemon(m.t, m.addr, "mosquitto", "-c", m.config) }
 
 // tracker is a client that publishes rows and reads answers.
 type tracker struct {
@@ -152,7 +152,7 @@ func selfSigned(t *testing.T, host string) (certificate []byte, settings string)
 func TestMQTTWithTLSAndAPassword(t *testing.T) {
 	certificate, settings := selfSigned(t, "127.0.0.1")
 	passwords := filepath.Join(t.TempDir(), "passwords")
-	must(exec.Command(program(t, "mosquitto_passwd"), "-b", "-c", passwords, "ann", "open sesame").Output()) //nolint:misspell // its name
+	must(exec.Command(program(t, "mosquitto_passwd"), "-b", "-c", passwords, "ann", "open sesame").Output())
 	m := newRealBroker(t, fmt.Sprintf("password_file %s\n%s", passwords, settings))
 	m.start()
 
