@@ -101,6 +101,28 @@ func TestPageTriesAnAreaOnAReplay(t *testing.T) {
 	p.checkFaults()
 }
 
+// The map can change its size at any moment, and a pointer that stays still must draw no circle.
+func TestPageKeepsTheMapStillUnderAClick(t *testing.T) {
+	const pointer = `window.point = name => {
+		const map = document.getElementById('map'), {x, y, width} = map.getBoundingClientRect();
+		return map.dispatchEvent(new PointerEvent(name, {pointerId: 1, clientX: x + 0.2 * width, clientY: y + 120}));
+	};`
+	const afterAFrame = `requestAnimationFrame(() => requestAnimationFrame(() => window.drawn = true))`
+
+	s := serve(t, Config{Site: compile(hall), Name: "hall"})
+	p := openPage(s, s.url)
+	p.see(`text('in-view') === '0 in view'`)
+	p.click("[value=area]")
+
+	// The press comes after the map has shrunk, and before the browser has drawn it again.
+	evaluate[bool](p, pointer+`document.getElementById('hint').style.height = '300px';`+afterAFrame+`; point('pointerdown')`)
+	p.see(`window.drawn`)
+	if !evaluate[bool](p, `point('pointermove'); point('pointerup'); document.getElementById('area-form').hidden`) {
+		t.Error("a click drew a circle")
+	}
+	p.checkFaults()
+}
+
 func TestPageMarksDroppedAndDoubtedAlerts(t *testing.T) {
 	s := serve(t, Config{Site: compile(hall + "areas: [{name: pit, at: [12, 6], radius: 2, alerts: [{within: 5}]}, {name: lane, at: [7, 2], radius: 1, alerts: [{within: 5}]}]"), Name: "hall"})
 	p := openPage(s, s.url)

@@ -10,6 +10,8 @@ const headroom = 0.04; // of the first view's side, beyond someone for whom it w
 export class Camera {
   /** Is called when the view has changed. */
   moved = () => {};
+  /** Is set during a stroke, when the view must not widen by itself. */
+  steady = false;
   width = 1;
   height = 1;
   #chosen = null; // a centre and a scale, or null for the first view
@@ -44,6 +46,7 @@ export class Camera {
 
   /** Widens the first view to a point, so that no one walks unseen where the site's past is silent. */
   include(point) {
+    if (this.steady) return;
     const [x, y] = inside(point, this.bounds);
     const [x0, y0, x1, y1] = this.focus;
     if (x >= x0 && x <= x1 && y >= y0 && y <= y1) return;

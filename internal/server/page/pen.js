@@ -30,11 +30,12 @@ export class Pen {
   /** Drops the stroke that is being made. */
   cancel() {
     this.#held?.cancel?.();
-    this.#held = this.#pointer = null;
+    this.#release();
   }
 
   #press() {
     this.#held = this.tool();
+    this.camera.steady = true;
     this.#held.down?.(this.#at);
   }
 
@@ -45,12 +46,20 @@ export class Pen {
 
   #lift() {
     const held = this.#held;
-    this.#held = this.#pointer = null;
+    this.#release();
     held?.up?.(this.#at);
   }
 
+  #release() {
+    this.#held = this.#pointer = null;
+    this.camera.steady = false;
+  }
+
   #locate(event) {
-    this.#at = inside(this.camera.toMap(pointerPlace(this.canvas, event)), this.camera.bounds);
+    const {camera, canvas} = this;
+    // The canvas may have changed its size since it was last drawn, as when a hint takes a second line.
+    camera.resize(canvas.clientWidth, canvas.clientHeight);
+    this.#at = inside(camera.toMap(pointerPlace(canvas, event)), camera.bounds);
   }
 
   #attachPointer() {
