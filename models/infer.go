@@ -92,16 +92,16 @@ func (s *Site) Briefs(ctx context.Context, agents []Agent, opt Options) (briefs 
 	if opt, err = ask.Settle(opt); err != nil {
 		return nil, nil, err
 	}
-	if model := s.scenario.Model; !model.HasOwnNetwork() {
-		return nil, nil, fault.Invalid("model", "%s has no network for crowds; use the model %s", model, Walker)
+	if err := s.checkOwnNetwork("a batch of brief answers"); err != nil {
+		return nil, nil, err
 	}
 	return s.network.Briefs(ctx, agents, opt, nil)
 }
 
 // Backend loads the network that answers for walkers, and returns what runs it under some options.
 func (s *Site) Backend(opt runtime.Options) (runtime.Backend, error) {
-	if model := s.scenario.Model; !model.HasOwnNetwork() {
-		return "", fault.Invalid("model", "%s has no network for crowds; use the model %s", model, Walker)
+	if err := s.checkOwnNetwork("a network for crowds"); err != nil {
+		return "", err
 	}
 	return s.network.Backend(opt)
 }

@@ -37,7 +37,7 @@ func startORT(path string) error {
 // with each call, so calls may overlap.
 type ortEngine struct {
 	session *ort.DynamicAdvancedSession
-	in, out int64
+	in, out int
 }
 
 func newORTEngine(m *model) (engine, error) {
@@ -63,24 +63,16 @@ func newORTEngine(m *model) (engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &ortEngine{session, int64(m.info.Schema.InputSize()), int64(m.info.Schema.OutputSize())}, nil
+	return &ortEngine{session, m.info.Schema.InputSize(), m.info.Schema.OutputSize()}, nil
 }
 
 func (e *ortEngine) run(input, output []float64, n, width int) error {
-	if width == int(e.out) {
-		return e.runWhole(input, output, n)
-	}
-	room := wholeRows.Get().(*[]float64)
-	defer wholeRows.Put(room)
-	*room = slices.Grow((*room)[:0], maxBatch*int(e.out))
 	for ; n > 0; n -= maxBatch {
 		rows := min(n, maxBatch)
-		whole := (*room)[:rows*int(e.out)]
-		if err := e.runWhole(input, whole, rows); err != nil {
+		if err := e.runLeading(input[:rows*e.in], output[:rows*width], rows, width); err != nil {
 			return err
 		}
-		keepLeading(output, whole, int(e.out), width)
-		input, output = input[rows*int(e.in):], output[rows*width:]
+		input, output = input[rows*e.in:], output[rows*width:]
 	}
 	return nil
 }
@@ -88,24 +80,29 @@ func (e *ortEngine) run(input, output []float64, n, width int) error {
 // wholeRows holds memory for output rows of which only a part is wanted.
 var wholeRows = sync.Pool{New: func() any { return new([]float64) }}
 
-func (e *ortEngine) runWhole(input, output []float64, n int) error {
-	for ; n > 0; n -= maxBatch {
-		rows := int64(min(n, maxBatch))
-		if err := e.runBatch(input[:rows*e.in], output[:rows*e.out], rows); err != nil {
-			return err
-		}
-		input, output = input[rows*e.in:], output[rows*e.out:]
+// runLeading runs one batch, and keeps the first width numbers of each row.
+func (e *ortEngine) runLeading(input, output []float64, rows, width int) error {
+	if width == e.out {
+		return e.runBatch(input, output, rows)
 	}
+	room := wholeRows.Get().(*[]float64)
+	defer wholeRows.Put(room)
+	*room = slices.Grow((*room)[:0], rows*e.out)
+	whole := (*room)[:rows*e.out]
+	if err := e.runBatch(input, whole, rows); err != nil {
+		return err
+	}
+	keepLeading(output, whole, e.out, width)
 	return nil
 }
 
-func (e *ortEngine) runBatch(input, output []float64, rows int64) error {
-	in, err := ort.NewTensor(ort.NewShape(rows, e.in), input)
+func (e *ortEngine) runBatch(input, output []float64, rows int) error {
+	in, err := ort.NewTensor(ort.NewShape(int64(rows), int64(e.in)), input)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = in.Destroy() }()
-	out, err := ort.NewTensor(ort.NewShape(rows, e.out), output)
+	out, err := ort.NewTensor(ort.NewShape(int64(rows), int64(e.out)), output)
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -13,10 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/whither-infer/whither/internal/atomicfile"
-	"github.com/whither-infer/whither/internal/ortfetch"
 	"github.com/whither-infer/whither/internal/plot"
 	"github.com/whither-infer/whither/models"
-	"github.com/whither-infer/whither/runtime"
 	"github.com/whither-infer/whither/train"
 )
 
@@ -114,25 +111,6 @@ func (a *app) runDemo(ctx context.Context, f demoFlags) (err error) {
 	return a.printText("%s", result.report())
 }
 
-// demoBackend takes ONNX Runtime for auto if it can be had, since the demo is to show the whole pipeline.
-func (a *app) demoBackend(ctx context.Context, f proposalFlags) string {
-	if f.backend != string(runtime.Auto) || f.library != "" {
-		return f.backend
-	}
-	var err error
-	if f.mayFetch() {
-		_, err = ortfetch.Fetch(ctx, a.stderr)
-	}
-	if err == nil {
-		_, err = runtime.LoadLibrary("")
-	}
-	if err == nil || errors.Is(err, runtime.ErrInvalid) { // a library that was named wrongly is reported later
-		return string(runtime.ONNXRuntime)
-	}
-	a.warn(fmt.Sprintf("running the network in pure Go: %v", err))
-	return string(runtime.Go)
-}
-
 // race runs each sampler within the same budget, adds it to the result, and returns their pictures.
 func (a *app) race(ctx context.Context, site *models.Site, f demoFlags, result *demoResult) (scenes plot.Scenes, err error) {
 	agents := site.Scenario().Agents
@@ -140,7 +118,7 @@ func (a *app) race(ctx context.Context, site *models.Site, f demoFlags, result *
 	if err != nil {
 		return nil, err
 	}
-	f.proposal.backend = a.demoBackend(ctx, f.proposal)
+	f.proposal.preferORT = true // since the demo is to show the whole pipeline
 	network, release, err := a.openProposal(ctx, f.proposal, site, agents)
 	if err != nil {
 		return nil, err

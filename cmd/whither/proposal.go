@@ -18,6 +18,8 @@ import (
 type proposalFlags struct {
 	path, library, backend string
 	offline                bool
+	// preferORT makes auto take ONNX Runtime if it can be had, even where Go is faster.
+	preferORT bool
 }
 
 func (f *proposalFlags) add(flags *pflag.FlagSet) {
@@ -57,29 +59,49 @@ func (a *app) openProposal(ctx context.Context, f proposalFlags, site *models.Si
 		return nil, func() {}, nil
 	}
 
+	n, err := a.openWithBackend(ctx, f, site, agents)
+	if err != nil {
+		return nil, nil, err
+	}
+	return n, func() { _ = n.Close() }, nil
+}
+
+// openWithBackend fetches ONNX Runtime if it is wanted and missing, and warns if it must do without.
+func (a *app) openWithBackend(ctx context.Context, f proposalFlags, site *models.Site, agents []models.Agent) (*runtime.Network, error) {
+	backend := runtime.Backend(f.backend)
+	var without error // why ONNX Runtime cannot be had
+
 	// A trial shows whether ONNX Runtime is wanted, and refuses a bad file before a long download.
-	var notFetched error
 	if f.mayFetch() {
 		trial, err := f.open(runtime.Auto, site, agents)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		if trial.Fallback() != nil || f.backend == string(runtime.ONNXRuntime) {
-			_, notFetched = ortfetch.Fetch(ctx, a.stderr)
+		if trial.Fallback() == nil && backend != runtime.ONNXRuntime && !f.preferORT {
+			return trial, nil
 		}
+		_, without = ortfetch.Fetch(ctx, a.stderr)
 		if err := errors.Join(trial.Close(), ctx.Err()); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 
-	n, err := f.open(runtime.Backend(f.backend), site, agents)
-	if err != nil {
-		return nil, nil, errors.Join(err, notFetched)
+	if f.preferORT && backend == runtime.Auto && without == nil {
+		if _, err := runtime.LoadLibrary(f.library); err == nil {
+			backend = runtime.ONNXRuntime
+		} else if !errors.Is(err, runtime.ErrInvalid) { // opening reports a library that was named wrongly
+			without = err
+		}
 	}
-	if why := cmp.Or(notFetched, n.Fallback()); why != nil {
+
+	n, err := f.open(backend, site, agents)
+	if err != nil {
+		return nil, errors.Join(err, without)
+	}
+	if why := cmp.Or(without, n.Fallback()); why != nil {
 		a.warn(fmt.Sprintf("running the network in pure Go: %v", why))
 	}
-	return n, func() { _ = n.Close() }, nil
+	return n, nil
 }
 
 // mayFetch reports whether ONNX Runtime is missing, and could be fetched and used.

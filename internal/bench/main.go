@@ -18,6 +18,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -58,11 +59,7 @@ func main() {
 		fmt.Println(independent, "independent", shared, "shared")
 		return
 	}
-	for _, name := range os.Args[1:] {
-		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			log.Fatalf("no part is called %q; docs/how/performance.md lists them", name)
-		}
-	}
+	checkParts(os.Args[1:])
 	b := &bench{dir: must(os.MkdirTemp("", "whither-bench")), made: map[string]bool{}}
 	defer func() { check(os.RemoveAll(b.dir)) }()
 	execute(nil, "go", "build", "-o", b.path("whither"), "./cmd/whither")
@@ -74,6 +71,18 @@ func main() {
 			b.plain = execute(queries(), b.path("plain"), "1").number("ms per plan") / 1e3
 			fmt.Printf("\n%s: one plain plan takes %.1f ms\n", p.name, 1e3*b.plain)
 			p.run(b)
+		}
+	}
+}
+
+func checkParts(asked []string) {
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
+	for _, name := range asked {
+		if !slices.Contains(names, name) {
+			log.Fatalf("no part is called %q; the parts are %s", name, strings.Join(names, ", "))
 		}
 	}
 }

@@ -1,9 +1,7 @@
 package people
 
 import (
-	"runtime"
-	"sync"
-
+	"github.com/whither-infer/whither/internal/parallel"
 	"github.com/whither-infer/whither/internal/prefetch"
 	"github.com/whither-infer/whither/planner"
 )
@@ -40,17 +38,12 @@ func newFields(g *grid, candidates []Candidate, slowness func(planner.Point) flo
 		}
 	}
 
-	var running sync.WaitGroup
-	workers := min(runtime.GOMAXPROCS(0), len(candidates))
-	for w := range workers {
-		running.Go(func() {
-			march := marcher{fields: f, cost: make([]float32, n), final: make([]bool, n)}
-			for k := w * len(candidates) / workers; k < (w+1)*len(candidates)/workers; k++ {
-				march.from(k, candidates[k].Centre)
-			}
-		})
-	}
-	running.Wait()
+	parallel.Split(len(candidates), parallel.Parts(len(candidates), 1, 0), func(_, first, end int) {
+		march := marcher{fields: f, cost: make([]float32, n), final: make([]bool, n)}
+		for k := first; k < end; k++ {
+			march.from(k, candidates[k].Centre)
+		}
+	})
 	return f
 }
 
@@ -85,7 +78,7 @@ func (f *fields) route(p planner.Point, k int, centre planner.Point, length floa
 	path := append(buffer[:0], p)
 	t := tracer{candidate: k, node: f.node(p), at: p}
 	for steps := min(length/f.cell, float64(f.cutOff)); steps > 0; steps-- {
-		if !f.advance(&t, f.entry(t.node, k)) {
+		if !f.advance(&t) {
 			return append(path, centre)
 		}
 		path = append(path, t.at)
@@ -93,8 +86,9 @@ func (f *fields) route(p planner.Point, k int, centre planner.Point, length floa
 	return path
 }
 
-// advance takes a step of a route, given the entry where it is. It returns false if the route goes straight to its centre from there.
-func (f *fields) advance(t *tracer, here *entry) bool {
+// advance takes a step of a route. It returns false if the route goes straight to its centre from there.
+func (f *fields) advance(t *tracer) bool {
+	here := f.entry(t.node, t.candidate)
 	if here.cost < f.version.grid.arrivalCells*f.slowness[t.node] || here.cost >= f.cutOff {
 		return false
 	}

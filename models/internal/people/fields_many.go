@@ -29,7 +29,7 @@ func (f *fields) routes(p planner.Point, wanted []int, candidates []Candidate, l
 		for i := len(active) - 1; i >= 0; i-- {
 			t := &active[i]
 			k := t.candidate
-			if f.advance(t, f.entry(t.node, k)) {
+			if f.advance(t) {
 				prefetch.Slice(f.entries[t.node*f.candidates+k:][:1])
 				paths[k] = append(paths[k], t.at)
 				continue

@@ -72,7 +72,12 @@ func (b basis) decode(r planner.Point) planner.Point {
 
 // coast is the basis of the habit network: the present velocity dies away.
 func (s *Seen) coast(axis planner.Point, ahead float64) basis {
-	move := s.present().Scale(s.version().heads.coasting(ahead) * s.length())
+	return s.coastFor(axis, ahead, s.version().heads.coasting(ahead))
+}
+
+// coastFor is [Seen.coast] for a caller that has the time of coasting already.
+func (s *Seen) coastFor(axis planner.Point, ahead, coasting float64) basis {
+	move := s.present().Scale(coasting * s.length())
 	return basis{base: s.Here.Add(move), axis: axis, size: ahead * s.length()}
 }
 
@@ -104,10 +109,11 @@ type follower struct {
 
 func (v *view) follower(ahead float64) follower {
 	speed := v.pace() * v.length()
+	coasting := v.version().heads.coasting(ahead)
 	f := follower{
 		here:  v.Here,
-		coast: v.coast(planner.Point{}, ahead),
-		from:  speed * v.version().heads.coasting(ahead),
+		coast: v.coastFor(planner.Point{}, ahead, coasting),
+		from:  speed * coasting,
 		to:    speed * ahead,
 		aim:   max(speed, v.length()) * ahead,
 	}

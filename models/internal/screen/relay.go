@@ -58,29 +58,35 @@ func (r Relay) Thin(rng *rand.Rand, turn int, states []mh.Weighted[travel.State]
 }
 
 // learnRelay reads the agents' plans in a pool, whose negligible weight is given.
+// Only the first round has every agent's plan for every goal, so the order stays as that round found it.
 func (p *Screen) learnRelay(pool *mh.Pool[travel.State], cutoff float64) Relay {
 	r := Relay{order: p.Adaptation.Relay.order, cutoff: cutoff}
-	fitting := make([]int, len(p.Agents))
 	for i, a := range p.Agents {
 		best := math.Inf(-1)
-		var shared []float64
 		for _, batch := range pool.Batches {
 			for _, s := range batch {
-				fit := a.LogLikelihood(s.Value.Trips[i].Path)
-				best = max(best, fit)
-				if s.Value.Common {
-					shared = append(shared, fit)
-				}
+				best = max(best, a.LogLikelihood(s.Value.Trips[i].Path))
 			}
 		}
 		r.best = append(r.best, best)
-		fitting[i] = len(slices.DeleteFunc(shared, func(fit float64) bool { return fit < best+PoorFit }))
 	}
-
-	// Only the first round has every agent's plan for every goal, so the order stays as it found it.
 	if r.order == nil {
-		r.order = Relay{}.Order(len(p.Agents))
-		slices.SortStableFunc(r.order, func(a, b int) int { return cmp.Compare(fitting[a], fitting[b]) })
+		r.order = p.strictestFirst(pool, r.best)
 	}
 	return r
+}
+
+// strictestFirst orders the agents by how many of the pool's shared goals fit them nearly as well as their best.
+func (p *Screen) strictestFirst(pool *mh.Pool[travel.State], best []float64) []int {
+	fitting := make([]int, len(p.Agents))
+	for _, s := range slices.Concat(pool.Batches...) {
+		for i, a := range p.Agents {
+			if s.Value.Common && a.LogLikelihood(s.Value.Trips[i].Path) >= best[i]+PoorFit {
+				fitting[i]++
+			}
+		}
+	}
+	order := Relay{}.Order(len(p.Agents))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(fitting[a], fitting[b]) })
+	return order
 }
