@@ -10,3 +10,10 @@ func Slice[T any](s []T) {
 		lines(unsafe.Pointer(&s[0]), len(s)*int(unsafe.Sizeof(s[0])))
 	}
 }
+
+// Value asks for the memory of a value that is about to be read. The pointer may be nil.
+func Value[T any](p *T) {
+	if p != nil {
+		lines(unsafe.Pointer(p), int(unsafe.Sizeof(*p)))
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/whither-infer/whither/internal/prefetch"
 	"github.com/whither-infer/whither/models/internal/answer"
 	"github.com/whither-infer/whither/models/internal/ask"
 	"github.com/whither-infer/whither/models/internal/clean"
@@ -138,8 +139,13 @@ func (c *Crowd) draftFrame(rows []FrameRow) ([]frameDraft, []Refused, error) {
 		room:   c.opt.MaxFramed - c.framed.len(),
 	}
 	var refused []Refused
-	for _, r := range rows {
-		if err := f.take(r); err != nil {
+	held := make([]*framed, len(rows))
+	for i, r := range rows {
+		held[i] = c.framed.byID[r.ID]
+	}
+	for i, r := range rows {
+		prefetchNext(held[i:])
+		if err := f.take(r, held[i]); err != nil {
 			refused = append(refused, Refused{ID: r.ID, Err: err})
 		}
 	}
@@ -153,6 +159,20 @@ func (c *Crowd) draftFrame(rows []FrameRow) ([]frameDraft, []Refused, error) {
 	return f.drafts, refused, nil
 }
 
+// prefetchNext asks for the tracks that will soon be drafted, since a large crowd does not stay in the cache between frames.
+// A track must have come before what it points to can be asked for.
+func prefetchNext(held []*framed) {
+	const near, far = 3, 6
+	if len(held) <= far {
+		return
+	}
+	prefetch.Value(held[far])
+	if t := held[near]; t != nil {
+		prefetch.Value(t.intake.cleaner)
+		prefetch.Slice(t.rows[max(len(t.rows)-1, 0):])
+	}
+}
+
 // drafting is a frame whose rows are being cleaned.
 type drafting struct {
 	crowd  *Crowd
@@ -162,7 +182,8 @@ type drafting struct {
 	full   error          // made once, since a whole frame may be refused with it
 }
 
-func (f *drafting) take(r FrameRow) error {
+// take adds a row to its draft. The track is the one that the crowd holds under its id, or nil.
+func (f *drafting) take(r FrameRow, t *framed) error {
 	c := f.crowd
 	if i, drafted := f.index[r.ID]; drafted {
 		return c.take(&f.drafts[i].draft, r.Row)
@@ -171,7 +192,7 @@ func (f *drafting) take(r FrameRow) error {
 		return fault.Invalid("id", "this track is followed by itself; end it first, or use another id")
 	}
 
-	t, known := c.framed.byID[r.ID]
+	known := t != nil
 	if !known && f.room <= 0 && c.opt.MakeWay == nil {
 		if f.full == nil {
 			f.full = crowdFull("%d are held already", c.opt.MaxFramed)

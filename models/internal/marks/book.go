@@ -109,8 +109,9 @@ func (b *Book) Accuracy(destinations []string) Accuracy {
 			ConstantVelocity: t.straightError / t.forecasts,
 		}
 	}
+	byName := arrivalsOf(b.marks)
 	for i, name := range destinations {
-		arrivals := t.arrivals[name]
+		arrivals := byName[name]
 		if i == len(destinations)-1 {
 			arrivals = t.elsewhere
 		}

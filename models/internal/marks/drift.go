@@ -40,12 +40,12 @@ func (b *Book) driftCauses() (causes []warning.Warning) {
 		causes = append(causes, strayWarning(t))
 	}
 	if onSpots := b.onLatestSpots(latest); len(onSpots) > 0 {
-		if l := b.spots.worstLull(onSpots); l.surprise > limit*mostSurprise {
+		if l := b.spots.worstLull(onSpots, limit*mostSurprise); l.surprise > limit*mostSurprise {
 			causes = append(causes, lullWarning(l, onSpots[len(onSpots)-l.tracks:]))
 		}
 	}
 	if t.excess() > limit*materialExcess && t.excess()-standardErrors*t.excessError > limit*sureExcess {
-		causes = append(causes, overuseWarnings(t)...)
+		causes = append(causes, overuseWarnings(arrivalsOf(latest), t.tracks)...)
 		causes = append(causes, lossWarning(t))
 	}
 	return causes
@@ -92,20 +92,20 @@ func lullWarning(l lull, marks []*mark) warning.Warning {
 }
 
 // overuseWarnings names the destination whose arrivals are the farthest above those expected, if they are twice as many.
-func overuseWarnings(t tally) []warning.Warning {
+func overuseWarnings(arrivals map[string]Arrivals, tracks int) []warning.Warning {
 	const leastSurplus = 10
 	surplus := func(a Arrivals) float64 { return float64(a.Actual) - a.Expected }
 	var most Arrivals
-	for _, name := range slices.Sorted(maps.Keys(t.arrivals)) {
-		if a := t.arrivals[name]; surplus(a) > surplus(most) {
+	for _, name := range slices.Sorted(maps.Keys(arrivals)) {
+		if a := arrivals[name]; surplus(a) > surplus(most) {
 			most = a
 		}
 	}
 	if surplus(most) < max(leastSurplus, most.Expected) {
 		return nil
 	}
-	found := warning.New(warning.DestinationOverused, "%d of the last %d tracks went to %.60q, where %.0f were expected", most.Actual, t.tracks, most.Name, most.Expected)
-	return []warning.Warning{counted(found, t.tracks, most.Expected, most.Actual).About(most.Name)}
+	found := warning.New(warning.DestinationOverused, "%d of the last %d tracks went to %.60q, where %.0f were expected", most.Actual, tracks, most.Name, most.Expected)
+	return []warning.Warning{counted(found, tracks, most.Expected, most.Actual).About(most.Name)}
 }
 
 func lossWarning(t tally) warning.Warning {

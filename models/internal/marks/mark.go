@@ -93,20 +93,20 @@ func loss(chance float64) float64 { return -math.Log((chance + leastChance) / (1
 type tally struct {
 	sums
 	tracks int // whose answers chose among destinations
-	// arrivals are by the destination's name, and elsewhere is apart from them.
-	arrivals  map[string]Arrivals
+	// elsewhere is the arrivals at no destination.
 	elsewhere Arrivals
 	// excessError is the standard error of the mean loss less the mean entropy. A track's answers err together.
 	excessError float64
 }
 
 func tallyOf(all []*mark) tally {
-	t := tally{arrivals: map[string]Arrivals{}}
+	var t tally
 	for _, m := range all {
 		t.add(m.sums)
 		if m.answers > 0 {
 			t.tracks++
-			t.addArrivals(m)
+			last := len(m.chances) - 1
+			t.elsewhere = t.elsewhere.plus(m.chances[last], last == m.place)
 		}
 	}
 	if t.answers == 0 {
@@ -121,20 +121,27 @@ func tallyOf(all []*mark) tally {
 	return t
 }
 
-func (t *tally) addArrivals(m *mark) {
-	names := m.judge.Destinations()
-	last := len(names) - 1
-	for place, name := range names[:last] {
-		t.arrivals[name] = t.arrivals[name].plus(name, m.chances[place], place == m.place)
+// arrivalsOf returns the arrivals at each destination, by its name.
+func arrivalsOf(all []*mark) map[string]Arrivals {
+	arrivals := map[string]Arrivals{}
+	for _, m := range all {
+		if m.answers == 0 {
+			continue
+		}
+		names := m.judge.Destinations()
+		for place, name := range names[:len(names)-1] {
+			a := arrivals[name].plus(m.chances[place], place == m.place)
+			a.Name = name
+			arrivals[name] = a
+		}
 	}
-	t.elsewhere = t.elsewhere.plus(names[last], m.chances[last], last == m.place)
+	return arrivals
 }
 
 // excess is how far the mean log loss is above what the answers expected.
 func (t *tally) excess() float64 { return (t.loss - t.entropy) / t.answers }
 
-func (a Arrivals) plus(name string, chance float64, arrived bool) Arrivals {
-	a.Name = name
+func (a Arrivals) plus(chance float64, arrived bool) Arrivals {
 	a.Expected += chance
 	if arrived {
 		a.Actual++

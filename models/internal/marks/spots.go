@@ -81,8 +81,8 @@ const (
 	burstSeconds = 1.5
 )
 
-// worstLull returns the most surprising lull in marks that were all made on these spots.
-func (s *Spots) worstLull(marks []*mark) (worst lull) {
+// worstLull returns the most surprising lull in marks that were all made on these spots. It may pass over one of no more than the least surprise.
+func (s *Spots) worstLull(marks []*mark, least float64) (worst lull) {
 	totals := make([]float64, len(s.centres))
 	for _, m := range marks {
 		floats.Add(totals, m.expected)
@@ -91,6 +91,9 @@ func (s *Spots) worstLull(marks []*mark) (worst lull) {
 		var total float64
 		for last, k := range group {
 			total += totals[k]
+			if total <= least { // a surprise is no more than the arrivals that were expected
+				continue
+			}
 			if l := s.lullAt(group[:last+1], marks, total); l.surprise > worst.surprise {
 				worst = l
 			}

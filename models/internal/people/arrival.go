@@ -81,16 +81,18 @@ func (b *Belief) Arrival(shares []Share) (median, low, high float64) {
 	}
 	var room [16]normal // enough for most destinations, with no allocation
 	times := b.appendArrivals(room[:0], shares)
-	seconds := func(q float64) float64 {
+	seconds := func(at level) float64 {
 		if b.hasStayed() {
-			return b.lateQuantile(times, q)
+			return b.lateQuantile(times, at.q)
 		}
-		return b.version().heads.time(times.quantile(q)) * b.Tempo
+		return b.version().heads.time(times.quantile(at)) * b.Tempo
 	}
 
 	longest := b.longestWait()
-	median = min(seconds(0.5), longest)
-	return median, min(seconds(b.predictor.ArrivalTail), median), min(max(seconds(1-b.predictor.lateTail()), median), longest)
+	median = min(seconds(level{q: 0.5}), longest)
+	low = seconds(b.early.set(b.predictor.ArrivalTail))
+	high = seconds(b.late.set(1 - b.predictor.lateTail()))
+	return median, min(low, median), min(max(high, median), longest)
 }
 
 // longestWait bounds the seconds to any destination, since the network's tails mean nothing where it has seen no one go.

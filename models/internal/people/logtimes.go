@@ -44,12 +44,23 @@ func (m logTimes) below(x float64) (weight, density float64) {
 	return weight, density
 }
 
+// level is a probability q, with the standard normal's quantile z of it.
+type level struct{ q, z float64 }
+
+// set computes z only if q is new, since a whole crowd is asked for the same few levels.
+func (l *level) set(q float64) level {
+	if l.q != q {
+		*l = level{q: q, z: math.Sqrt2 * math.Erfinv(2*q-1)}
+	}
+	return *l
+}
+
 // quantile is Newton's method, within a bracket that it halves where a step would leave it.
-func (m logTimes) quantile(q float64) float64 {
+func (m logTimes) quantile(at level) float64 {
 	const tolerance, mostSteps = 0.01, 30
 
 	// The components' own quantiles give the bracket, and their mean the first guess.
-	z := math.Sqrt2 * math.Erfinv(2*q-1)
+	q, z := at.q, at.z
 	low := math.Inf(1)
 	high := math.Inf(-1)
 	var total, x float64

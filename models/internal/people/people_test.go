@@ -171,7 +171,7 @@ func TestQuantilesOfArrival(t *testing.T) {
 			}
 			return sum
 		}
-		if x := times.quantile(q); below(x-0.02) > q || below(x+0.02) < q {
+		if x := times.quantile(new(level).set(q)); below(x-0.02) > q || below(x+0.02) < q {
 			t.Errorf("%.3f of the weight lies below the %g quantile", below(x), q)
 		}
 	}

@@ -60,6 +60,8 @@ type Belief struct {
 	inRunning  []int         // see running
 	start      planner.Point // see openStart
 	knowsStart bool
+	// early and late bound an interval of arrival.
+	early, late level
 }
 
 // chunkRows is about how many rows go through the network at once, so that they stay in the cache.
