@@ -46,7 +46,7 @@ func newORTEngine(m *model) (engine, error) {
 		return nil, err
 	}
 	defer func() { _ = options.Destroy() }()
-	// Callers bring their own parallelism; a pool of threads would spin against it.
+	// Callers bring their own parallelism, and a second thread that spins against it doubles the time of a frame.
 	if err := cmp.Or(options.SetIntraOpNumThreads(1), options.SetInterOpNumThreads(1), options.SetMemPattern(false)); err != nil {
 		return nil, err
 	}

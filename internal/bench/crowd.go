@@ -50,17 +50,21 @@ func (b *bench) fitCrowd(by build) result {
 	return execute(nil, by.file, "fit", "--tracks", crowdFile("past.csv"), "-o", scenario)
 }
 
+// fitTutorial returns the median of some fits.
+func (b *bench) fitTutorial(by build, tries int) result {
+	runs := make([]result, tries)
+	for i := range runs {
+		scenario := b.path(fmt.Sprint(by.name, " station ", i, ".yaml"))
+		runs[i] = execute(nil, by.file, "fit", "--tracks", "examples/tutorial/past.csv", "--map", "examples/tutorial/station.geojson", "-o", scenario)
+	}
+	slices.SortFunc(runs, func(a, b result) int { return cmp.Compare(a.seconds, b.seconds) })
+	return runs[tries/2]
+}
+
 // fit times the command of that name, on the tutorial and on a real crowd.
 func (b *bench) fit() {
-	const tries = 5
 	for _, by := range b.builds() {
-		runs := make([]result, tries)
-		for i := range runs {
-			scenario := b.path(fmt.Sprint(by.name, " station ", i, ".yaml"))
-			runs[i] = execute(nil, by.file, "fit", "--tracks", "examples/tutorial/past.csv", "--map", "examples/tutorial/station.geojson", "-o", scenario)
-		}
-		slices.SortFunc(runs, func(a, b result) int { return cmp.Compare(a.seconds, b.seconds) })
-		b.cost("the tutorial, "+by.name, runs[tries/2])
+		b.cost("the tutorial, "+by.name, b.fitTutorial(by, 5))
 	}
 	if crowdFile("past.csv") == "" {
 		return
@@ -95,14 +99,14 @@ func (b *bench) crowd() {
 	}
 	for _, l := range loads {
 		for _, by := range b.builds() {
-			b.timeFrames(by, l, later)
+			b.timeFrames(by, b.crowdSite(by), l, later)
 		}
 	}
 }
 
-func (b *bench) timeFrames(by build, l load, all []tracks.Track) {
+func (b *bench) timeFrames(by build, site string, l load, all []tracks.Track) {
 	const settling = 15 // frames, until the tracks have a past
-	s := serve(by.file, b.crowdSite(by), "--backend", l.backend, "--max-framed", "100000")
+	s := serve(by.file, site, "--backend", l.backend, "--max-framed", "100000")
 	defer s.stop()
 	megabytes := func() float64 { return s.metric("process_resident_memory_bytes") / 1e6 }
 
@@ -127,6 +131,12 @@ func (b *bench) timeFrames(by build, l load, all []tracks.Track) {
 	row(fmt.Sprintf("%d people, %g s ahead, %s, %s", l.people, l.forecast, l.backend, by.name),
 		"median %.1f ms, %.2f plain plans; 99th percentile %.1f ms, %.2f× that; %.0f MB halfway and %.0f at the end",
 		1e3*median, median/b.plain, 1e3*worst, worst/median, halfway, megabytes())
+}
+
+// learning times frames while a new site is trained beside them.
+func (b *bench) learning() {
+	r := goBenchmark("./models/learn", "WhileTraining", "-benchtime", "1x")
+	row("99th percentile of a frame at rest", "%8.1f ms  %.2f× that while training", r.number("p99-ms"), r.number("p99-ratio"))
 }
 
 func checkAnswered(answer []byte, l load) {

@@ -48,7 +48,9 @@ var parts = []part{
 	{"crowd", (*bench).crowd},
 	{"replay", (*bench).replay},
 	{"live", (*bench).live},
+	{"learning", (*bench).learning},
 	{"site", (*bench).site},
+	{"portable", (*bench).portable},
 }
 
 func main() {
