@@ -14,13 +14,9 @@ func (t *tuner) try(ctx context.Context, n networks, walks []people.Walk) (*peop
 	if err != nil {
 		return nil, err
 	}
-	t.advance(0)
-	trial, err := p.Try(ctx, rand.New(rand.NewPCG(t.opt.Seed, questionStream)), t.sites, walks)
-	if err != nil {
-		return nil, err
-	}
-	trial.Pause = func() { t.advance(0) }
-	return trial, nil
+	pause := func() { t.advance(0) }
+	pause()
+	return p.Try(ctx, rand.New(rand.NewPCG(t.opt.Seed, questionStream)), t.sites, walks, pause)
 }
 
 // calibrate fits the networks' pooling to walks that they were not trained on.

@@ -87,6 +87,7 @@ func (t *Trial) eachPosition(visit func(m *moment, ahead float64, at position)) 
 	// Each moment is asked at times a factor apart, from one of a number of first times.
 	const factor, phases = 2.5, 8
 	for i := range t.moments {
+		t.pause()
 		m := &t.moments[i]
 		h := &m.version().heads
 		first := h.knots[1] * math.Pow(factor, float64(i%phases)/phases)

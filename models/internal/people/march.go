@@ -2,6 +2,7 @@ package people
 
 import (
 	"math"
+	"runtime"
 
 	"github.com/whither-infer/whither/planner"
 )
@@ -17,11 +18,18 @@ type marcher struct {
 	source int
 }
 
+// nodesPerTurn take a fraction of a millisecond. A march keeps every core busy, and gives way after so many,
+// so that a server's frames do not wait for the site that it is learning.
+const nodesPerTurn = 2048
+
 // from fills the entries of a candidate.
 func (m *marcher) from(k int, centre planner.Point) {
 	m.start(centre)
 	steps := m.steps()
-	for len(m.front) > 0 {
+	for turn := 1; len(m.front) > 0; turn++ {
+		if turn%nodesPerTurn == 0 {
+			runtime.Gosched()
+		}
 		i := m.front.pop()
 		if m.final[i] {
 			continue

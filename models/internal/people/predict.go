@@ -67,6 +67,9 @@ type Belief struct {
 // chunkRows is about how many rows go through the network at once, so that they stay in the cache.
 const chunkRows = 384
 
+// chunkSize is how many people make up a chunk.
+func (p *Predictor) chunkSize() int { return max(chunkRows/len(p.Candidates), 1) }
+
 // chunk is the memory for a few people.
 type chunk struct {
 	beliefs            []Belief
@@ -78,7 +81,7 @@ var chunks = sync.Pool{New: func() any { return new(chunk) }}
 
 // Predict calls visit with each person's belief, which is valid during the call, on up to workers goroutines.
 func (p *Predictor) Predict(ctx context.Context, people []Seen, workers int, visit func(i int, b *Belief)) error {
-	size := max(chunkRows/len(p.Candidates), 1)
+	size := p.chunkSize()
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(workers, 1+len(people)/size) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/whither-infer/whither/planner"
 )
@@ -18,9 +19,7 @@ const (
 
 // Trial is a predictor's beliefs about moments of walks that it was not trained on.
 type Trial struct {
-	// Pause is called often during the trial's long sums, so that a caller can give way to other work.
-	Pause func()
-
+	pause     func()
 	predictor *Predictor
 	walks     int
 	moments   []moment
@@ -29,7 +28,8 @@ type Trial struct {
 }
 
 // Try asks about random moments of the walks, each on its own one of the sites. The predictor is copied.
-func (p Predictor) Try(ctx context.Context, rng *rand.Rand, sites []*Site, walks []Walk) (*Trial, error) {
+// The trial calls pause often during its long work, so that a caller can give way to other work.
+func (p Predictor) Try(ctx context.Context, rng *rand.Rand, sites []*Site, walks []Walk, pause func()) (*Trial, error) {
 	moments := make([][]moment, len(sites))
 	for i := range min(mostQuestions, questionsPerWalk*len(walks)) {
 		w := walks[i%len(walks)]
@@ -41,7 +41,8 @@ func (p Predictor) Try(ctx context.Context, rng *rand.Rand, sites []*Site, walks
 		moments[w.Site] = append(moments[w.Site], m)
 	}
 
-	t := &Trial{Pause: func() {}, predictor: &p, walks: len(walks)}
+	p.skipped = 0 // so no belief needs its inputs again
+	t := &Trial{pause: pause, predictor: &p, walks: len(walks)}
 	for number, site := range sites {
 		p.Site = site
 		if err := t.ask(moments[number]); err != nil {
@@ -54,20 +55,20 @@ func (p Predictor) Try(ctx context.Context, rng *rand.Rand, sites []*Site, walks
 
 // ask adds the beliefs about some moments on the predictor's present site.
 func (t *Trial) ask(moments []moment) error {
-	if len(moments) == 0 {
-		return nil
-	}
-	people := make([]Seen, len(moments))
-	for i, m := range moments {
-		people[i] = m.Seen
-	}
-
-	var c chunk // its beliefs are kept, so it is not from the pool
-	if err := t.predictor.believe(&c, people); err != nil {
-		return err
+	var c chunk
+	for group := range slices.Chunk(moments, t.predictor.chunkSize()) {
+		t.pause()
+		people := make([]Seen, len(group))
+		for i, m := range group {
+			people[i] = m.Seen
+		}
+		c = chunk{route: c.route, habit: c.habit} // the beliefs and their outputs are kept, so only the inputs' memory serves again
+		if err := t.predictor.believe(&c, people); err != nil {
+			return err
+		}
+		t.beliefs = append(t.beliefs, c.beliefs...)
 	}
 	t.moments = append(t.moments, moments...)
-	t.beliefs = append(t.beliefs, c.beliefs...)
 	return nil
 }
 
@@ -92,6 +93,7 @@ func (s *Site) doors(rng *rand.Rand) []int {
 
 // usePooling sets the beliefs' probabilities by a pooling.
 func (t *Trial) usePooling(pooling Pooling) {
+	t.pause()
 	t.predictor.Pooling = pooling
 	for i := range t.beliefs {
 		t.beliefs[i].pool()
