@@ -74,12 +74,13 @@ type Alert struct {
 	Dropped int `json:"dropped"`
 }
 
-func (a *Alert) describe() string {
+// describe says what is likely, or else why the alert is cleared or about to be.
+func (a *Alert) describe(why Reason) string {
 	text := a.whatIsLikely()
 	if a.State == Cleared {
-		text = "cleared: " + a.whyCleared()
+		text = "cleared: " + a.explain(why)
 	} else if a.Probability < clearShare*a.Threshold {
-		text = "clearing: " + a.whyCleared()
+		text = "clearing: " + a.explain(why)
 	}
 	if !a.Trusted {
 		text += " (not trusted)"
@@ -109,19 +110,19 @@ func when(seconds float64) string {
 	return fmt.Sprintf("in about %.0f s", max(seconds, 1))
 }
 
-func (a *Alert) whyCleared() string {
+func (a *Alert) explain(why Reason) string {
 	switch {
-	case a.Reason == Removed:
+	case why == Removed:
 		return fmt.Sprintf("the rule on %s was removed", a.Place)
-	case a.Reason == Stopped:
+	case why == Stopped:
 		return fmt.Sprintf("the feed has stopped, so nothing more is known of %s", a.Place)
-	case a.Reason == Missed:
+	case why == Missed:
 		return fmt.Sprintf("the alert on %s ended during a flood of them", a.Place)
 	case a.Kind == Count:
 		return fmt.Sprintf("the count at %s is no longer likely to pass %d", a.Place, *a.Over)
-	case a.Reason == Entered:
+	case why == Entered:
 		return fmt.Sprintf("%s was inside %s, and has left", a.Track, a.Place)
-	case a.Reason == Gone:
+	case why == Gone:
 		return fmt.Sprintf("%s, who was bound for %s, has left the view", a.Track, a.Place)
 	}
 	return fmt.Sprintf("%s is no longer likely to enter %s", a.Track, a.Place)

@@ -205,16 +205,22 @@ func (b *Board) Settle(now float64) {
 		if s.isGone {
 			hold = leastHold
 		}
-		switch {
-		case !s.isFading || now-s.fadingSince < hold:
+		if !s.isFading || now-s.fadingSince < hold {
 			return ""
-		case s.entered:
-			return Entered
-		case s.isGone:
-			return Gone
 		}
-		return Unlikely
+		return s.whyFading()
 	})
+}
+
+// whyFading is the reason that the alert will have if it goes on fading.
+func (s *standing) whyFading() Reason {
+	switch {
+	case s.entered:
+		return Entered
+	case s.isGone:
+		return Gone
+	}
+	return Unlikely
 }
 
 // Stop clears all, since the feed has stopped.
@@ -264,7 +270,10 @@ func byID(a, b Alert) int { return cmp.Compare(a.ID, b.ID) }
 func (b *Board) News() []Alert {
 	news := b.news
 	b.news = nil
-	return b.complete(news)
+	for i, a := range news {
+		news[i] = b.complete(a, a.Reason)
+	}
+	return news
 }
 
 // Standing returns the alerts that stand, the oldest first, each as it is now.
@@ -273,21 +282,20 @@ func (b *Board) Standing() []Alert {
 	for all := range maps.Values(b.standing) {
 		for _, s := range all {
 			if !s.isDropped {
-				alerts = append(alerts, s.Alert)
+				alerts = append(alerts, b.complete(s.Alert, s.whyFading()))
 			}
 		}
 	}
 	slices.SortFunc(alerts, byID)
-	return b.complete(alerts)
+	return alerts
 }
 
 // Dropped counts the alerts that were not raised, because their rule had MaxRaised already.
 func (b *Board) Dropped() int { return b.dropped }
 
-func (b *Board) complete(alerts []Alert) []Alert {
-	for i := range alerts {
-		alerts[i].Message = alerts[i].describe()
-		alerts[i].Dropped = b.dropped
-	}
-	return alerts
+// complete gives an alert its message, and the count of those dropped.
+func (b *Board) complete(a Alert, why Reason) Alert {
+	a.Message = a.describe(why)
+	a.Dropped = b.dropped
+	return a
 }

@@ -93,12 +93,17 @@ func TestAnAlertIsRaisedOnceAndClearedOnce(t *testing.T) {
 	}
 }
 
-func TestAFadingAlertDoesNotSayThatSomeoneIsInside(t *testing.T) {
-	var s story
-	s.see("a", 0.9)
-	s.See(&Person{ID: "a", Trusted: true}, s.now)
-	if got := s.Standing()[0].Message; got != "clearing: a is no longer likely to enter gate" {
-		t.Errorf("got %q", got)
+func TestAFadingAlertSaysWhyItWillBeCleared(t *testing.T) {
+	for want, chances := range map[string][]float64{
+		"clearing: a is no longer likely to enter gate": {0.9},
+		"clearing: a was inside gate, and has left":     {0.9, 1},
+	} {
+		var s story
+		s.see("a", chances...)
+		s.See(&Person{ID: "a", Trusted: true}, s.now)
+		if got := s.Standing()[0]; got.Message != want || got.Reason != "" {
+			t.Errorf("after %v it is %+v, not %q", chances, got, want)
+		}
 	}
 }
 

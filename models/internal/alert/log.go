@@ -71,8 +71,8 @@ func (r *Reader) catchUp(b *Board) (alerts []Alert) {
 	for _, a := range ended {
 		a.State = Cleared
 		a.Reason = Missed
-		alerts = append(alerts, a)
+		alerts = append(alerts, b.complete(a, Missed))
 	}
 	slices.SortFunc(alerts, byID)
-	return b.complete(alerts)
+	return alerts
 }
