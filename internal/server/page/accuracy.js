@@ -2,6 +2,7 @@
 
 import {call, sleep} from './api.js';
 import {$} from './dom.js';
+import {side} from './geometry.js';
 import {percent, seconds} from './panel.js';
 
 const pollMilliseconds = 2000;
@@ -24,9 +25,15 @@ export async function pollAccuracy(session, scenes) {
   }
 }
 
-const length = value => value.toLocaleString('en', {minimumSignificantDigits: 2, maximumSignificantDigits: value < 100 ? 2 : 3});
+const negligible = 1e-6; // of the site's side. A simulated walk can be forecast to within rounding
 
-function scores({scored, accuracy, overconfidence, forecast}, {destinations}) {
+function lengthOn(bounds, value) {
+  if (value < negligible * side(bounds)) return '0';
+  return value.toLocaleString('en', {minimumSignificantDigits: 2, maximumSignificantDigits: value < 100 ? 2 : 3});
+}
+
+function scores({scored, accuracy, overconfidence, forecast}, {destinations, bounds}) {
+  const length = value => lengthOn(bounds, value);
   if (!scored) return 'Nothing is scored yet. A track is scored some seconds after it ends.';
   const tracks = scored === 1 ? 'the one track so far' : `the last ${scored} tracks`;
   const sentences = [];
