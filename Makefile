@@ -13,7 +13,8 @@ test-onnxruntime:
 	test -f "$(ORT_LIB)"
 	WHITHER_ORT_LIB="$(ORT_LIB)" go test -count=1 ./runtime ./train
 
-# It needs etcd, kube-apiserver, kube-controller-manager and kubectl.
+# It needs etcd, kube-apiserver, kube-controller-manager and kubectl. conda-forge has them
+# in etcd, kubernetes-server and kubernetes-client.
 test-kubernetes:
 	go test -count=1 -tags kubernetes ./internal/clustertest
 

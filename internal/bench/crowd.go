@@ -69,6 +69,7 @@ func (b *bench) fit() {
 	if crowdFile("past.csv") == "" {
 		return
 	}
+	b.timePlain()
 	for _, by := range b.builds() {
 		b.cost("a real crowd, "+by.name, b.fitCrowd(by))
 	}
@@ -98,6 +99,7 @@ func (b *bench) crowd() {
 		loads = append(loads, load{people: 1000, frames: 200, forecast: 4, backend: "onnxruntime"})
 	}
 	for _, l := range loads {
+		b.timePlain()
 		for _, by := range b.builds() {
 			b.timeFrames(by, b.crowdSite(by), l, later)
 		}

@@ -66,12 +66,17 @@ func (b *bench) infer() {
 		{"one-door", 20, 20, false}, {"two-doors", 20, 20, false}, {"waypoint", 20, 20, true}, {"meeting-early", 20, 5, false},
 		{"meeting-late", 20, 20, true}, {"parting", 20, 5, false}, {"belief", 5, 5, true},
 	} {
+		if c.proposal {
+			b.proposal(c.name) // which takes minutes, so it comes before the unit is timed
+		}
+		b.timePlain()
 		var base runs
 		if build := os.Getenv(baseEnv); build != "" {
 			base = inferWith(build, c.baseSeeds, c.name)
 		}
 		alone := inferWith(b.path("whither"), c.seeds, c.name)
-		if report(c.name, alone, base); c.proposal {
+		report(c.name, alone, base)
+		if c.proposal {
 			helped := inferWith(b.path("whither"), c.seeds, c.name, "--proposal", b.proposal(c.name))
 			report(fmt.Sprintf("%s, with a proposal (× %.2f)", c.name, helped.median()/alone.median()), helped, base)
 		}

@@ -4,6 +4,14 @@
 // baseline from the same run. Run it from the top of the repository on an idle machine:
 //
 //	go run ./internal/bench [PART...]
+//
+// Each of these variables is optional:
+//
+//	WHITHER_CROWD          a folder with past.csv and later.csv, for the parts on a real crowd
+//	WHITHER_ETH            a folder with the ETH sequence's obsmat.txt and map.xml, for the part live
+//	WHITHER_BASE           another build of whither, to time beside this one
+//	WHITHER_PORTABLE_BASE  the same, built with CGO_ENABLED=0 and the tag purego
+//	WHITHER_PROPOSALS      a folder in which trained proposals are kept between runs
 package main
 
 import (
@@ -69,12 +77,17 @@ func main() {
 	fmt.Printf("There are %d cores.\n", runtime.NumCPU())
 	for _, p := range parts {
 		if len(os.Args) == 1 || slices.Contains(os.Args[1:], p.name) {
-			// A virtual core's speed drifts, so each part has its own measure of it.
-			b.plain = execute(queries(), b.path("plain"), "1").number("ms per plan") / 1e3
-			fmt.Printf("\n%s: one plain plan takes %.1f ms\n", p.name, 1e3*b.plain)
+			fmt.Printf("\n%s\n", p.name)
+			b.timePlain()
 			p.run(b)
 		}
 	}
+}
+
+// timePlain sets the unit of the rows that follow. A virtual core's speed drifts, so a long part calls it again.
+func (b *bench) timePlain() {
+	b.plain = execute(queries(), b.path("plain"), "1").number("ms per plan") / 1e3
+	row("one plain plan", "%8.1f ms", 1e3*b.plain)
 }
 
 func checkParts(asked []string) {
