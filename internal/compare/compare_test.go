@@ -195,7 +195,8 @@ func TestTheRecommendationGoesByTime(t *testing.T) {
 		return &Curve{Setting: p.Setting, Points: []Point{p}, Reached: &p}
 	}
 	r := Result{Target: 0.1, Curves: []*Curve{curve(NNI, 10, 3, 9), curve(NNI, 2, 8, 4), curve(Auto, 0, 0, 1)}}
-	want := "Use --method auto, which reached KL 0.1 soonest, in 1 s; among the chains the best is --method ni -k 2 --transitions 8 with --proposal, in 4 s."
+	want := "Use --method auto, which reached KL 0.1 soonest, in 1 s; among the chains the best is --method ni -k 2 --transitions 8 with --proposal, in 4 s." +
+		" Chains of that length give a rough answer, and infer may need longer ones to converge."
 	if got := r.recommend(); got != want {
 		t.Errorf("got %q", got)
 	}

@@ -106,7 +106,7 @@ func (r *Result) recommend() string {
 	return strings.Join(sentences, " ")
 }
 
-// soonest names, in one sentence, the exact sampler that reached the target first.
+// soonest names the exact sampler that reached the target first.
 func (r *Result) soonest() string {
 	var reached []Point
 	for _, c := range r.Curves {
@@ -128,10 +128,13 @@ func (r *Result) soonest() string {
 		return fmt.Sprintf("No setting reached KL %.2g, so %s; the closest was %v, at %.2g.", r.Target, remedy, closest.Setting, closest.Last().KL)
 	}
 	advice := fmt.Sprintf("Use %s, which reached KL %.2g soonest, in %s", reached[0].flags(), r.Target, seconds(reached[0].Seconds))
-	if reached[0].Method == Auto && len(reached) > 1 {
+	if reached[0].Method == Auto {
+		if len(reached) == 1 {
+			return advice + "."
+		}
 		advice += fmt.Sprintf("; among the chains the best is %s, in %s", reached[1].flags(), seconds(reached[1].Seconds))
 	}
-	return advice + "."
+	return advice + ". Chains of that length give a rough answer, and infer may need longer ones to converge."
 }
 
 // flags returns the options of whither infer that lead to the point.
