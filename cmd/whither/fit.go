@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -106,6 +107,9 @@ func (a *app) fit(ctx context.Context, f fitFlags) error {
 	}
 	a.warn(result.Warnings...)
 	a.describeSaved(f.output, saved)
+	if given := f.tracks.formatGiven(); len(given) > 0 {
+		a.note("The scenario does not keep %s; give the same again for a file like this one.", strings.Join(given, " or "))
+	}
 	if a.json {
 		err = printJSON(a, struct {
 			*fit.Result

@@ -52,6 +52,15 @@ func TestFitThenInferAndEvaluate(t *testing.T) {
 	w.refuses("evaluate bare.yaml --tracks past.csv --shard 2/2", "shard")
 }
 
+func TestFitSaysHowItReadTheFile(t *testing.T) {
+	slow(t)
+	w := newWorkbench(t)
+	w.write("past.csv", strings.Replace(fitTracks(), "id,t,x,y", "wer,wann,ost,nord", 1))
+	w.prints("fit --tracks past.csv --columns id,t,x,y --unit ft -o site.yaml", "Destination")
+	w.holds(w.stderr, "does not keep --columns or --unit")
+	w.holds(w.read("site.yaml"), "# Lengths are in m,")
+}
+
 func TestEvaluateKeepsTheFutureOutOfTheBounds(t *testing.T) {
 	w := newWorkbench(t)
 	w.write("map.xml", fitMap)

@@ -102,7 +102,7 @@ func (a *app) runGenerate(ctx context.Context, name string, f generateFlags) err
 	} else if result.Site {
 		serves = "any agent on the map"
 	}
-	return a.printText("Wrote %s for %s to %s (%.1f MB) in %.1f s; %s with no path left out.\n",
+	return a.printText("Wrote %s for %s to %s (%.1f MB) in %.1f s. Left out %s in which the planner found no path.\n",
 		counted(result.Records, "record"), serves, result.File, float64(result.Bytes)/1e6, result.Seconds, counted(result.Failed, "run"))
 }
 

@@ -108,6 +108,23 @@ func (f *trackFlags) addFormat(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.raw, "raw", false, "take the rows as they are, with no cleaning")
 }
 
+// formatGiven names the flags that were needed to read the file.
+func (f trackFlags) formatGiven() (names []string) {
+	for name, given := range map[string]bool{
+		"--columns":    f.columns != "",
+		"--fps":        f.fps != 0,
+		"--homography": f.homography.path != "",
+		"--unit":       f.unit != "",
+		"--where":      len(f.where) > 0,
+	} {
+		if given {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
 // files returns all that the flags read, and then others, so that no output overwrites them.
 func (f trackFlags) files(others ...string) []string {
 	found, _ := tracks.Find(f.paths...) // reading them gives the error

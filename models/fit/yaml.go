@@ -23,7 +23,7 @@ func (r *Result) WriteYAML(w io.Writer, dir string) error {
 	} else {
 		y.line("# Written by whither. Edit it freely.")
 	}
-	y.line("# Lengths are in the tracks' units, and times in seconds.")
+	y.line("# Lengths are in %s, and times in seconds.", lengthUnit(r.Scenario.Map))
 	if r.Horizon > 0 {
 		y.line("# Forecasts were tuned to look %s s ahead.", number(r.Horizon))
 	}
@@ -44,6 +44,14 @@ func (r *Result) WriteYAML(w io.Writer, dir string) error {
 	y.areas(sc.Areas)
 	_, err := io.WriteString(w, y.String())
 	return err
+}
+
+// lengthUnit names the unit of a fitted site. Tracks that state theirs have been converted to it.
+func lengthUnit(m models.MapSpec) string {
+	if m.Origin != nil {
+		return "m"
+	}
+	return cmp.Or(m.Unit, "the tracks' units")
 }
 
 // yamlText is a scenario's file, as it is being written.
@@ -76,7 +84,7 @@ func (y *yamlText) model(sc *models.Scenario) {
 }
 
 func (y *yamlText) walker(w models.WalkerSpec) {
-	y.line("\n# The simulator, for the method auto. A value of 0 means the default.\nwalker:")
+	y.line("\n# The simulator, for the method auto. A value of 0 means the default.\n# These are tuned for its forecasts, so they are no measurements of the crowd.\nwalker:")
 	y.commented("how much the preferred speed varies", "  speed_std: %s", number(w.SpeedStd))
 	y.commented("time over which the preferred speed follows the actual one", "  speed_memory: %s", number(w.SpeedMemory))
 	y.commented("time in which the velocity returns to the plan's", "  relax: %s", number(w.Relax))
