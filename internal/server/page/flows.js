@@ -91,7 +91,7 @@ function note({scene, destinations}, flows) {
   const sum = count => Math.round(flows.destinations.reduce((all, flow) => all + count(flow), 0));
   const seen = sum(flow => flow.expected);
   const unseen = sum(flow => flow.total.expected - flow.expected);
-  return `About ${seen} of them will have arrived${unseen ? `, and ${unseen} who are not yet in view` : ''}`;
+  return `About ${seen} of them will have arrived${unseen ? `, and ${unseen} more not yet in view` : ''}`;
 }
 
 function learningNote(flows) {
