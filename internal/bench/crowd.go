@@ -98,8 +98,10 @@ func (b *bench) crowd() {
 	if _, err := runtime.LoadLibrary(""); err == nil {
 		loads = append(loads, load{people: 1000, frames: 200, forecast: 4, backend: "onnxruntime"})
 	}
-	for _, l := range loads {
-		b.timePlain()
+	for i, l := range loads {
+		if i > 0 { // every part begins with a fresh unit
+			b.timePlain()
+		}
 		for _, by := range b.builds() {
 			b.timeFrames(by, b.crowdSite(by), l, later)
 		}

@@ -58,7 +58,7 @@ func (b *bench) infer() {
 		row(label, "%8.3f s   %6.1f plain plans  %4.0f MB  KL %.3f  converged within KL 0.05: %d of %d%s",
 			r.median(), r.median()/b.plain, r.mb, quantile(0.5, r.kls), r.good, len(r.seconds), more)
 	}
-	for _, c := range []struct {
+	for i, c := range []struct {
 		name             string
 		seeds, baseSeeds int
 		proposal         bool
@@ -66,10 +66,13 @@ func (b *bench) infer() {
 		{"one-door", 20, 20, false}, {"two-doors", 20, 20, false}, {"waypoint", 20, 20, true}, {"meeting-early", 20, 5, false},
 		{"meeting-late", 20, 20, true}, {"parting", 20, 5, false}, {"belief", 5, 5, true},
 	} {
+		var proposal string
 		if c.proposal {
-			b.proposal(c.name) // which takes minutes, so it comes before the unit is timed
+			proposal = b.proposal(c.name) // which takes minutes, so it comes before the unit is timed
 		}
-		b.timePlain()
+		if i > 0 { // every part begins with a fresh unit
+			b.timePlain()
+		}
 		var base runs
 		if build := os.Getenv(baseEnv); build != "" {
 			base = inferWith(build, c.baseSeeds, c.name)
@@ -77,7 +80,7 @@ func (b *bench) infer() {
 		alone := inferWith(b.path("whither"), c.seeds, c.name)
 		report(c.name, alone, base)
 		if c.proposal {
-			helped := inferWith(b.path("whither"), c.seeds, c.name, "--proposal", b.proposal(c.name))
+			helped := inferWith(b.path("whither"), c.seeds, c.name, "--proposal", proposal)
 			report(fmt.Sprintf("%s, with a proposal (× %.2f)", c.name, helped.median()/alone.median()), helped, base)
 		}
 	}
