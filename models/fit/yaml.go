@@ -26,6 +26,7 @@ func (r *Result) WriteYAML(w io.Writer, dir string) error {
 	y.line("# Lengths are in %s, and times in seconds.", lengthUnit(r.Scenario.Map))
 	if r.Horizon > 0 {
 		y.line("# Forecasts were tuned to look %s s ahead.", number(r.Horizon))
+		y.line("# The values under walker serve those forecasts, and are no measurements of the crowd.")
 	}
 	for _, text := range r.Warnings {
 		y.line("# Warning: %s.", text)
@@ -84,7 +85,7 @@ func (y *yamlText) model(sc *models.Scenario) {
 }
 
 func (y *yamlText) walker(w models.WalkerSpec) {
-	y.line("\n# The simulator, for the method auto. A value of 0 means the default.\n# These are tuned for its forecasts, so they are no measurements of the crowd.\nwalker:")
+	y.line("\n# The simulator, for the method auto. A value of 0 means the default.\nwalker:")
 	y.commented("how much the preferred speed varies", "  speed_std: %s", number(w.SpeedStd))
 	y.commented("time over which the preferred speed follows the actual one", "  speed_memory: %s", number(w.SpeedMemory))
 	y.commented("time in which the velocity returns to the plan's", "  relax: %s", number(w.Relax))
